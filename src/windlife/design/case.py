@@ -1,0 +1,109 @@
+"""One simulation's conditions, and the case table that users write."""
+
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import Literal, get_args
+
+from windlife.errors import did_you_mean
+from windlife.tables import Table, read_table
+
+State = Literal["operating", "idling"]
+STATES: tuple[State, ...] = get_args(State)
+WINDOW = 600.0  # s: the papers' ten minutes
+MAX_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Case:
+    case: str
+    state: State
+    wind_speed: float
+    turbulence_intensity: float
+    hs: float
+    tp: float
+    misalignment: float
+    azimuth: float
+    wind_seed: int
+    wave_seed: int
+    run_in: float
+
+    @property
+    def end(self) -> float:
+        return self.run_in + WINDOW
+
+    def row(self) -> tuple[object, ...]:
+        return astuple(self)
+
+
+COLUMNS = tuple(field.name for field in fields(Case))
+UNITS = {
+    "wind_speed": "m/s",
+    "turbulence_intensity": "1",
+    "hs": "m",
+    "tp": "s",
+    "misalignment": "deg",
+    "azimuth": "deg",
+    "wind_seed": "1",
+    "wave_seed": "1",
+    "run_in": "s",
+}
+# Lowest value, highest value, and how to say so. Wide enough for any sea; a wrong unit is not.
+LIMITS = {
+    "wind_speed": (0.01, 100.0, "a speed from 0.01 to 100 m/s"),
+    "turbulence_intensity": (1e-4, 1.0, "a fraction from 0.0001 to 1 (0.08, not 8)"),
+    "hs": (0.001, 30.0, "a height from 0.001 to 30 m"),
+    "tp": (0.2, 40.0, "a period from 0.2 to 40 s"),
+    "misalignment": (-360.0, 360.0, "an angle from -360 to 360 degrees"),
+    "azimuth": (-360.0, 360.0, "an angle from -360 to 360 degrees"),
+    "wind_seed": (1, MAX_SEED, f"a whole number from 1 to {MAX_SEED}"),
+    "wave_seed": (1, MAX_SEED, f"a whole number from 1 to {MAX_SEED}"),
+    "run_in": (0.0, 1e5, "a time from 0 to 100000 s"),
+}
+
+
+def read_cases(path: Path) -> list[Case]:
+    table = read_table(path, COLUMNS)
+    columns = {name: _checked_numbers(table, name) for name in LIMITS}
+    states = table.text("state")
+    cases: dict[str, Case] = {}
+    for row, name in enumerate(table.text("case")):
+        if name in cases or not name:
+            raise table.error(row, "case", "is used twice" if name else "is empty")
+        if "/" in name or "\\" in name or name in (".", "..") or not name.isprintable():
+            raise table.error(row, "case", "cannot be a file name")
+        value = {column: values[row] for column, values in columns.items()}
+        if not -180 < value["misalignment"] <= 180:
+            value["misalignment"] = 180 - (180 - value["misalignment"]) % 360
+        cases[name] = Case(
+            name,
+            _state(table, row, states[row].lower()),
+            value["wind_speed"],
+            value["turbulence_intensity"],
+            value["hs"],
+            value["tp"],
+            value["misalignment"],
+            value["azimuth"] % 360,
+            int(value["wind_seed"]),
+            int(value["wave_seed"]),
+            value["run_in"],
+        )
+    return list(cases.values())
+
+
+def _state(table: Table, row: int, text: str) -> State:
+    for state in STATES:
+        if text == state:
+            return state
+    problem = f"is neither operating nor idling.{did_you_mean(text, STATES)}"
+    raise table.error(row, "state", problem.rstrip("."))
+
+
+def _checked_numbers(table: Table, name: str) -> list[float]:
+    low, high, expected = LIMITS[name]
+    values = table.numbers(name)
+    for row, (value, text) in enumerate(zip(values, table.text(name), strict=True)):
+        # A spreadsheet shows a seed as 1.92E+09, and saves it so: the digits are then lost.
+        rounded = name.endswith("_seed") and (value % 1 or "e" in text.lower())
+        if rounded or not low <= value <= high:
+            raise table.error(row, name, f"is not {expected}")
+    return values

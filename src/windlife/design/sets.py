@@ -1,0 +1,137 @@
+"""The sets of cases that the two Schmidt papers run. Growing a set keeps its first cases."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windlife.arrays import Floats
+from windlife.design.bins import iec_bins
+from windlife.design.case import STATES, Case, State
+from windlife.design.settings import Design
+from windlife.design.table import CaseSet, random_part, stream
+from windlife.site import CONDITIONS, Site
+from windlife.site.model import tidy
+
+SWEEP_STEP = 10.0  # s between the windows of a long run
+
+
+def halton(seed: int, label: str, count: int, dimensions: int = len(CONDITIONS)) -> Floats:
+    from scipy.stats import qmc  # slow to import, and batches never need it
+
+    return np.asarray(qmc.Halton(dimensions, scramble=True, rng=stream(seed, label)).random(count))
+
+
+@dataclass(frozen=True)
+class Designer:
+    site: Site
+    design: Design
+    seed: int
+    operating_range: tuple[float, float]
+
+    def sets(self) -> list[CaseSet]:
+        kinds = (self._halton_sets(), self._monte_carlo_sets(), self._iec_sets(), self._long_runs())
+        return [cases for kind in kinds for cases in kind if len(cases)]
+
+    def _set(
+        self,
+        name: str,
+        names: Sequence[str],
+        values: Mapping[str, Floats],
+        idling: bool,
+        weight: Floats | None = None,
+    ) -> CaseSet:
+        """``idling`` holds for all; otherwise the wind speed decides."""
+        speed, run_in = values["wind_speed"], self.design.run_in
+        operating = self._in_range(speed) & (not idling)
+        seconds = np.where(
+            operating, run_in.seconds("operating", speed), run_in.seconds("idling", speed)
+        )
+        return CaseSet(name, names, operating, {**values, "run_in": seconds}, weight)
+
+    def _in_range(self, speed: Floats) -> NDArray[np.bool_]:
+        return (speed >= self.operating_range[0]) & (speed <= self.operating_range[1])
+
+    def _halton_sets(self) -> Iterator[CaseSet]:
+        # Test cases have a sequence of their own. Every n-th point of one sequence would share
+        # its leading digits, and leave holes in the training set.
+        for state in STATES:
+            total = getattr(self.design, state)
+            tests = max(int(total * self.design.test_share + 0.5), 1)
+            yield self._halton_set("train", state, total - tests)
+            test = self._halton_set("test", state, tests)
+            yield test
+            for repeat in range(1, getattr(self.design.repeats, state) + 1):
+                label = f"{state}-repeat{repeat}"
+                seeds = random_part(self.seed, label, tests) | {"azimuth": test.values["azimuth"]}
+                yield self._set(
+                    "repeat", _numbered(label, tests), {**test.values, **seeds}, state == "idling"
+                )
+
+    def _halton_set(self, name: str, state: State, count: int) -> CaseSet:
+        label = f"{state}-{name}"
+        wind_range = self.operating_range if state == "operating" else None
+        values = self.site.sample(halton(self.seed, label, count), wind_range)
+        values |= random_part(self.seed, label, count)
+        return self._set(name, _numbered(label, count), values, state == "idling")
+
+    def _monte_carlo_sets(self) -> Iterator[CaseSet]:
+        for label, count in self.design.monte_carlo:
+            values = self.site.sample(stream(self.seed, label).random((count, len(CONDITIONS))))
+            values |= random_part(self.seed, label, count)
+            yield self._set(label, _numbered(label, count), values, label == "unavailable")
+
+    def _iec_sets(self) -> Iterator[CaseSet]:
+        settings = self.design.iec
+        if not settings.seeds:
+            return
+        centres, probability = iec_bins(self.site, settings.turbulence)
+        kept = np.flatnonzero(probability >= settings.min_probability)
+        values = {name: column[kept] for name, column in centres.items()}
+        for name in ("iec-available", "iec-unavailable"):
+            for repeat in range(1, settings.seeds + 1):
+                # Seeds are drawn for every bin, so that another threshold keeps those of the rest.
+                drawn = random_part(self.seed, f"{name}{repeat}", probability.size)
+                yield self._set(
+                    name,
+                    [f"{name}{repeat}-{index:06d}" for index in kept.tolist()],
+                    values | {column: numbers[kept] for column, numbers in drawn.items()},
+                    name == "iec-unavailable",
+                    probability[kept] / settings.seeds,
+                )
+
+    def _long_runs(self) -> Iterator[CaseSet]:
+        settings = self.design.long_runs
+        for state in dict.fromkeys(settings.states if settings.seeds else ()):
+            for speed in dict.fromkeys(settings.wind_speeds):
+                known = {"wind_speed": np.array([float(speed)])}
+                if state == "operating" and not self._in_range(known["wind_speed"])[0]:
+                    continue
+                for name in list(self.site.variables)[1:]:
+                    known[name] = self.site.mean(name, known)
+                label, count = f"{state}-long{speed:g}", settings.seeds
+                values = {name: np.repeat(value, count) for name, value in tidy(known).items()}
+                values |= random_part(self.seed, label, count) | {
+                    "run_in": np.full(count, settings.run_in)
+                }
+                operating = np.full(count, state == "operating")
+                yield CaseSet("long", _numbered(label, count), operating, values, None, SWEEP_STEP)
+
+
+def _numbered(label: str, count: int) -> list[str]:
+    return [f"{label}-{index:06d}" for index in range(count)]
+
+
+def split_supplied(cases: Sequence[Case], test_share: float) -> list[CaseSet]:
+    """Train and test sets from a user's table, spread evenly over its rows.
+
+    Steps of the golden ratio keep clear of any period in the table, and new rows at its end
+    change nothing before them.
+    """
+    train: list[Case] = []
+    test: list[Case] = []
+    for state in STATES:
+        for index, case in enumerate(case for case in cases if case.state == state):
+            (test if (index + 1) * 0.6180339887498949 % 1 < test_share else train).append(case)
+    return [CaseSet.of(name, part) for name, part in (("train", train), ("test", test)) if part]

@@ -1,0 +1,98 @@
+"""The part of ``config.yaml`` that says which cases to run."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag, field_validator
+
+from windlife.arrays import Floats
+from windlife.design.case import State
+from windlife.schema import Model
+
+PERIODS_IN_25_YEARS = 1_314_900
+Count = Annotated[int, Field(ge=0, le=5_000_000)]
+Seconds = Annotated[float, Field(ge=0, le=1e5)]
+RunInTable = Annotated[
+    Annotated[Seconds, Tag("<number>")] | Annotated[dict[float, Seconds], Tag("<table>")],
+    Discriminator(lambda value: "<table>" if isinstance(value, dict) else "<number>"),
+]
+
+
+class RunIn(Model):
+    """Seconds, or a table of `wind speed: seconds` in which each row holds up to the next."""
+
+    operating: RunInTable = 240.0
+    """As in the lifetime paper."""
+    idling: RunInTable = {0.0: 800.0, 16.0: 100.0, 18.0: 70.0, 22.0: 60.0}
+    """Table 2 of the idling paper."""
+
+    @field_validator("operating", "idling")
+    @classmethod
+    def _from_zero(cls, table: Any) -> Any:
+        if isinstance(table, dict) and min(table, default=1) != 0:
+            raise ValueError("the table must start at wind speed 0.")
+        return table
+
+    def seconds(self, state: State, wind_speed: Floats) -> Floats:
+        table = getattr(self, state)
+        starts, seconds = np.array(
+            sorted(table.items()) if isinstance(table, dict) else [(0, table)]
+        ).T
+        found: Floats = seconds[np.searchsorted(starts, wind_speed, side="right") - 1]
+        return found
+
+
+class MonteCarlo(Model):
+    """Random cases of the site, as a reference (lifetime paper, 2.3.1)."""
+
+    available: Count = 0
+    """Cases that operate between cut-in and cut-out, and idle outside."""
+    unavailable: Count = 0
+    """Cases that idle at every wind speed."""
+
+
+class IecBins(Model):
+    """The bins of IEC 61400-3 (lifetime paper, 2.3.2)."""
+
+    seeds: int = Field(0, ge=0, le=100)
+    """Runs a bin and state; the standard asks for 6."""
+    turbulence: Literal["mean", "p90"] = "mean"
+    """The mean or the 90th percentile of the site's turbulence intensity."""
+    min_probability: float = Field(1 / PERIODS_IN_25_YEARS, gt=0, lt=1)
+    """Rarer bins are left out. Default: once in 25 years."""
+
+
+class Repeats(Model):
+    """Further seeds for each test case (idling paper, 3.6)."""
+
+    operating: int = Field(0, ge=0, le=100)
+    """The paper has none."""
+    idling: int = Field(0, ge=0, le=100)
+    """The paper has 9."""
+
+
+class LongRuns(Model):
+    """Long runs in average conditions, to find the run-in time (idling paper, 2.2)."""
+
+    seeds: Count = 0
+    """Runs a wind speed and state."""
+    states: tuple[State, ...] = ("idling",)
+    """Operation is run only between cut-in and cut-out."""
+    wind_speeds: tuple[Annotated[float, Field(ge=0.1, le=100)], ...] = tuple(range(1, 35, 2))
+    """m/s."""
+    run_in: float = Field(3000.0, ge=20, le=1e5, multiple_of=10)
+    """The longest run-in that is tried, in seconds. Windows start every 10 s."""
+
+
+class Design(Model):
+    operating: int = Field(706, ge=8, le=5_000_000)
+    """Cases between cut-in and cut-out, for training and test together."""
+    idling: int = Field(824, ge=8, le=5_000_000)
+    """Cases at all wind speeds, for training and test together."""
+    test_share: float = Field(0.15, gt=0, le=0.5)
+    """The fraction kept back to test the models."""
+    run_in: RunIn = RunIn()
+    monte_carlo: MonteCarlo = MonteCarlo()
+    iec: IecBins = IecBins()
+    repeats: Repeats = Repeats()
+    long_runs: LongRuns = LongRuns()

@@ -1,0 +1,155 @@
+"""The distributions that a site file can name. A new one needs a class and a line in the union."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Discriminator, Tag, model_validator
+from scipy.special import ndtr, ndtri
+
+from windlife.arrays import Floats
+from windlife.errors import InputError
+from windlife.schema import Model
+from windlife.site.parameters import Interpolated, Known, Parameter, PowerLaw
+
+
+class Conditional(Model):
+    """Cut to ``low`` and ``high``, with the probability outside shared out over the rest."""
+
+    parameters: ClassVar[tuple[str, ...]]
+    positive: ClassVar[tuple[str, ...]]
+
+    low: float | None = None
+    high: float | None = None
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise ValueError("'low' must be below 'high'.")
+        return self
+
+    @abstractmethod
+    def _cdf(self, x: Floats, *values: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _ppf(self, u: Floats, *values: Floats) -> Floats: ...
+
+    @property
+    def given(self) -> set[str]:
+        parameters = (getattr(self, name) for name in self.parameters)
+        return {p.given for p in parameters if isinstance(p, Interpolated | PowerLaw)}
+
+    def cdf(self, x: Floats, known: Known) -> Floats:
+        values, low, high = self._evaluate(known)
+        return np.clip((self._cdf(x, *values) - low) / (high - low), 0.0, 1.0)
+
+    def ppf(self, u: Floats, known: Known) -> Floats:
+        values, low, high = self._evaluate(known)
+        inside = np.clip(low + u * (high - low), 1e-12, 1 - 1e-12)
+        return self._ppf(inside, *values)
+
+    def _evaluate(self, known: Known) -> tuple[list[Floats], Floats, Floats]:
+        values = []
+        for name in self.parameters:
+            parameter = getattr(self, name)
+            with np.errstate(all="ignore"):
+                value = np.asarray(parameter(known) if callable(parameter) else parameter)
+            if not np.isfinite(value).all() or (name in self.positive and (value <= 0).any()):
+                raise InputError(
+                    f"'{name}' must be positive and finite, but reaches {value.min():g}."
+                )
+            values.append(value)
+        low = np.zeros(()) if self.low is None else self._cdf(np.asarray(self.low), *values)
+        high = np.ones(()) if self.high is None else self._cdf(np.asarray(self.high), *values)
+        if (high - low < 1e-9).any():
+            raise InputError("there is no probability between 'low' and 'high'.")
+        return values, low, high
+
+
+class Weibull(Conditional):
+    parameters = positive = ("scale", "shape")
+    distribution: Literal["weibull"]
+    scale: Parameter
+    shape: Parameter
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        return -np.expm1(-((np.maximum(x, 0) / values[0]) ** values[1]))
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return values[0] * (-np.log1p(-u)) ** (1 / values[1])
+
+
+class Lognormal(Conditional):
+    parameters = positive = ("median", "sigma")
+    distribution: Literal["lognormal"]
+    median: Parameter
+    sigma: Parameter
+    """The standard deviation of the logarithm."""
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        return np.asarray(ndtr(np.log(np.maximum(x, 1e-300) / values[0]) / values[1]))
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return np.asarray(values[0] * np.exp(values[1] * ndtri(u)))
+
+
+class Normal(Conditional):
+    parameters = ("mean", "sd")
+    positive = ("sd",)
+    distribution: Literal["normal"]
+    mean: Parameter
+    sd: Parameter
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        return np.asarray(ndtr((x - values[0]) / values[1]))
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return np.asarray(values[0] + values[1] * ndtri(u))
+
+
+class Uniform(Conditional):
+    parameters = ("start", "width")
+    positive = ("width",)
+    distribution: Literal["uniform"]
+    start: Parameter
+    width: Parameter
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        return np.clip((x - values[0]) / values[1], 0.0, 1.0)
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return values[0] + values[1] * u
+
+
+class Fixed(Conditional):
+    """No scatter: the variable is a number, or follows from an earlier one."""
+
+    parameters = ("value",)
+    positive = ()
+    distribution: Literal["fixed"]
+    value: Parameter
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        return (x >= values[0]).astype(np.float64)
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return values[0] + 0 * u
+
+
+def _kind(value: Any) -> str | None:
+    return f"<{dict(value).get('distribution')}>" if isinstance(value, dict | Model) else None
+
+
+Distribution = Annotated[
+    Annotated[Weibull, Tag("<weibull>")]
+    | Annotated[Lognormal, Tag("<lognormal>")]
+    | Annotated[Normal, Tag("<normal>")]
+    | Annotated[Uniform, Tag("<uniform>")]
+    | Annotated[Fixed, Tag("<fixed>")],
+    Discriminator(
+        _kind,
+        custom_error_type="distribution",
+        custom_error_message="needs 'distribution': weibull, lognormal, normal, uniform or fixed",
+    ),
+]
