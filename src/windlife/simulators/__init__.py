@@ -1,0 +1,1 @@
+"""Case in, time series out."""

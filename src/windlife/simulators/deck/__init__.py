@@ -1,0 +1,1 @@
+"""An OpenFAST deck in memory, as both simulators read it."""

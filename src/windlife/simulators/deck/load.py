@@ -1,0 +1,108 @@
+"""Load the turbine that the settings describe: the deck, with the settings applied to it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from windlife.arrays import Floats
+from windlife.errors import InputError
+from windlife.simulators.deck import wind
+from windlife.simulators.deck.collect import Collector
+from windlife.simulators.deck.deck import WIND, Deck
+from windlife.simulators.deck.inputfile import InputFile
+from windlife.simulators.deck.rosco import packaged_library, rosco_input, steady_points
+from windlife.simulators.settings import SHIPPED_TURBINE, SoilSprings, Turbine
+from windlife.simulators.structure.damping import set_damping
+
+_SOIL_FILE = "windlife-soil.dat"
+
+
+def load_deck(turbine: Turbine) -> Deck:
+    collector = Collector()
+    deck = collector.collect(turbine.path)
+    _attach_controller(collector, turbine)
+    source = turbine.turbsim_input or wind.input_beside(deck)
+    if source is None:
+        deck.files[WIND] = wind.default_input(deck)
+    else:
+        collector.add(source, WIND)
+    if turbine.scale_iec is not None:
+        deck.wind.set("ScaleIEC", turbine.scale_iec)
+    wind.check_input(deck)
+    if turbine.foundation != "deck":
+        own = turbine.foundation if isinstance(turbine.foundation, SoilSprings) else SoilSprings()
+        _set_foundation(deck, None if turbine.foundation == "clamped" else own)
+    if turbine.damping is not None:
+        set_damping(deck, turbine.damping)
+    if deck.sea is None:
+        deck.notes.append("The deck has no waves: hs, tp and misalignment change nothing.")
+    return deck
+
+
+def starting_points(deck: Deck, turbine: Turbine) -> Floats:
+    """Rows of wind speed, pitch (deg) and rotor speed (rpm) from which operation starts."""
+    if turbine.operating_points:
+        return np.array([[p.wind_speed, p.pitch, p.rotor_speed] for p in turbine.operating_points])
+    rosco = rosco_input(deck)
+    if rosco is None or not rosco.has("PerfFileName"):
+        raise InputError(
+            f"{deck.module('ServoDyn').origin} names no ROSCO input with a performance table, so "
+            "the pitch and rotor speed to start from are unknown. Give turbine.operating_points."
+        )
+    return steady_points(deck, rosco).round(2)
+
+
+def start_of(points: Floats, wind_speed: float) -> tuple[float, float]:
+    pitch, speed = (round(float(np.interp(wind_speed, points[:, 0], c)), 2) for c in points.T[1:])
+    return pitch, speed
+
+
+def wave_flags(deck: Deck, tp: float) -> list[str]:
+    """Flags a case of which the deck's cut-offs remove over a fifth of the waves' variance."""
+    if deck.sea is None:
+        return []
+    cuts = np.maximum([deck.sea.number(key) for key in ("WvLowCOff", "WvHiCOff")], 1e-3)
+    below_low, below_high = np.exp(-1.25 * (2 * np.pi / tp / cuts) ** 4)  # Pierson-Moskowitz
+    return ["waves cut off"] if below_high - below_low < 0.8 else []
+
+
+def _attach_controller(collector: Collector, turbine: Turbine) -> None:
+    deck = collector.deck
+    servo = deck.module("ServoDyn")
+    named, library = servo.word("DLL_FileName"), turbine.controller
+    usable = named in deck.links and not named.lower().endswith(".dll")
+    if library is None and not usable and rosco_input(deck) is not None:
+        library = packaged_library()
+        if library is not None and turbine.deck != SHIPPED_TURBINE:
+            deck.notes.append(
+                f"The deck's controller library {Path(named).name} is missing or made for Windows; "
+                "OpenFAST gets the one from the rosco package. turbine.controller names another."
+            )
+    if library is not None:
+        servo.set("DLL_FileName", f'"{collector.link(library)}"')
+
+
+def _set_foundation(deck: Deck, springs: SoilSprings | None) -> None:
+    if deck.main.number("CompSub") != 1 or deck.uses("SoilDyn"):
+        raise InputError("turbine.foundation needs a deck with SubDyn and without SoilDyn.")
+    sub = deck.module("SubDyn")
+    joints = sub.table("NReact")
+    if len(joints) != 1:
+        raise InputError(
+            f"turbine.foundation is for monopiles, but {sub.origin} has {len(joints)} "
+            "reaction joints."
+        )
+    fixed = '1 1 1 1 1 1 ""' if springs is None else f'0 0 1 0 0 1 "{_SOIL_FILE}"'
+    sub.lines[joints.lines[0]] = f"{joints.cells[0][0]} {fixed}"
+    if springs is not None:
+        # Roll turns the pile toward -y where pitch turns it toward +x, hence the opposite sign.
+        stiffness = {
+            "Kxx": springs.lateral,
+            "Kyy": springs.lateral,
+            "Kxty": springs.coupling,
+            "Kytx": -springs.coupling,
+            "Ktxtx": springs.rotational,
+            "Ktyty": springs.rotational,
+        }
+        lines = [f"{value:.9e} {key}" for key, value in stiffness.items()]
+        deck.files[_SOIL_FILE] = InputFile("turbine.foundation", lines)

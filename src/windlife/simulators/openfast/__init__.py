@@ -1,0 +1,1 @@
+"""TurbSim and OpenFAST, run on a copy of the user's deck."""

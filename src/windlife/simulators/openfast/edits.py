@@ -1,0 +1,162 @@
+"""Turn the deck into the input of one case."""
+
+import re
+from collections.abc import Iterable
+
+from windlife.arrays import Floats
+from windlife.design.case import Case
+from windlife.errors import InputError
+from windlife.simulators.deck.deck import MODULES, Deck
+from windlife.simulators.deck.load import start_of
+from windlife.simulators.deck.rosco import rosco_input
+from windlife.simulators.deck.wind import hub_height
+from windlife.simulators.settings import Load
+
+FEATHERED = 90.0
+_NEVER = 1e9  # s. Decks say 9999.9, which a long run reaches.
+_BLADES = (1, 2, 3)
+
+
+def add_channels(deck: Deck, loads: Iterable[Load]) -> None:
+    """Ask for the loads, and for what shows that a run is in the right state."""
+    for name in ("BldPitch1", "RotSpeed", "Azimuth"):
+        deck.module("ElastoDyn").add_channel(name)
+    deck.module("ServoDyn").add_channel("GenPwr")
+    for name in ("Wind1VelX", "Wind1VelY", "Wind1VelZ"):
+        deck.module("InflowWind").add_channel(name)
+    if deck.sea is not None:
+        deck.sea.add_channel("Wave1Elev")
+    listing = [name for name in (*MODULES, "BeamDyn") if deck.uses(name)]
+    listing = [name for name in listing if name not in ("Mooring", "Ice")]
+    listed = {channel for name in listing for channel in deck.module(name).channels()}
+    for load in loads:
+        if load.module is None and load.channel.lower() in listed:
+            continue
+        subdyn = re.match(r"-?(React|Intf|M\d+N\d)", load.channel, re.IGNORECASE)
+        module = load.module or ("SubDyn" if subdyn else "ElastoDyn")
+        if not deck.uses(module):
+            raise InputError(
+                f"The channel {load.channel} comes from {module}, which {deck.main.origin} does "
+                "not use. Choose other loads."
+            )
+        # BeamDyn puts the blade's number before the name that its list holds.
+        name = re.sub(r"^(-?)B\d", r"\1", load.channel) if module == "BeamDyn" else load.channel
+        deck.module(module).add_channel(name)
+
+
+def edit_for(template: Deck, case: Case, end: float, starts: Floats | None) -> Deck:
+    deck = template.copy()
+    _set_run(deck, end)
+    _set_wind(deck, case, end)
+    _set_waves(deck, case, end)
+    pitch, speed = FEATHERED, 0.0
+    if case.state == "operating":
+        assert starts is not None
+        pitch, speed = start_of(starts, case.wind_speed)
+    elasto, servo = deck.module("ElastoDyn"), deck.module("ServoDyn")
+    elasto.set("GenDOF", "True")
+    elasto.set("RotSpeed", speed)
+    elasto.set("Azimuth", (case.azimuth + elasto.number("AzimB1Up")) % 360)
+    for blade in _BLADES:
+        elasto.set(f"BlPitch({blade})", pitch)
+        servo.set(f"TPitManS({blade})", _NEVER)
+    for key in ("TimGenOf", "THSSBrDp", "TYawManS"):
+        servo.set(key, _NEVER)
+    for key in ("GenTiStr", "GenTiStp"):
+        servo.set(key, "True")
+    (_set_operating if case.state == "operating" else _set_idling)(deck)
+    return deck
+
+
+def _set_run(deck: Deck, end: float) -> None:
+    main = deck.main
+    main.set("TMax", end)
+    main.set("TStart", 0)
+    main.set("OutFileFmt", 4)  # uncompressed: 16 bits lose resolution to start-up spikes
+    main.set("ChkptTime", _NEVER)
+    main.set("Linearize", "False")
+    main.set("WrVTK", 0)
+    deck.module("AeroDyn").set("CompAA", "False")
+    for name in ("SubDyn", "HydroDyn", "SeaState"):
+        if deck.uses(name):
+            deck.module(name).set_if_present("OutSwtch", 2)  # into the main output file
+
+
+def _set_wind(deck: Deck, case: Case, end: float) -> None:
+    wind, inflow = deck.wind, deck.module("InflowWind")
+    wind.set(("RandSeed1", "RandSeed(1)"), case.wind_seed)
+    wind.set(("RandSeed2", "RandSeed(2)"), '"RANLUX"')
+    wind.set("WrADFF", "True")
+    wind.set("AnalysisTime", end)
+    wind.set("UsableTime", '"ALL"')
+    wind.set("RefHt", wind.number("HubHt"))
+    wind.set("URef", case.wind_speed)
+    wind.set("IECturbc", 100 * case.turbulence_intensity)
+    wind.set("IEC_WindType", '"NTM"')
+    wind.set("HFlowAng", 0)
+    inflow.set("WindType", 3)
+    inflow.set("FileName_BTS", '"wind.bts"')
+    inflow.set("PropagationDir", 0)
+    _first_point(
+        deck, "InflowWind", "NWindVel", WindVxiList=0, WindVyiList=0, WindVziList=hub_height(deck)
+    )
+
+
+def _set_waves(deck: Deck, case: Case, end: float) -> None:
+    sea = deck.sea
+    if sea is None:
+        return
+    sea.set("WaveMod", 2)  # JONSWAP
+    sea.set("WaveTMax", end)
+    sea.set("WaveHs", case.hs)
+    sea.set("WaveTp", case.tp)
+    sea.set("WaveDir", case.misalignment)  # the wind blows along +x
+    sea.set("WaveSeed(1)", case.wave_seed)
+    sea.set("WaveSeed(2)", "RANLUX")
+    sea.set_if_present("ConstWaveMod", 0)
+    module = "SeaState" if deck.uses("SeaState") else "HydroDyn"
+    _first_point(deck, module, "NWaveElev", WaveElevxi=0, WaveElevyi=0)
+
+
+def _first_point(deck: Deck, module: str, count_key: str, **coordinates: float) -> None:
+    """Move the first output point, and leave the deck's others."""
+    file = deck.module(module)
+    file.set(count_key, max(int(file.number(count_key)), 1))
+    for key, value in coordinates.items():
+        file.set(key, ", ".join([f"{value:g}", *file.words(key)[1:]]))
+
+
+def _set_operating(deck: Deck) -> None:
+    servo = deck.module("ServoDyn")
+    servo.set("TimGenOn", 0)
+    servo.set("TPCOn", 0)
+    rosco = rosco_input(deck)
+    if rosco is not None:
+        rosco.set_if_present("LoggingLevel", 0)
+
+
+def _set_idling(deck: Deck) -> None:
+    servo, aero = deck.module("ServoDyn"), deck.module("AeroDyn")
+    servo.set("PCMode", 0)
+    for blade in _BLADES:  # where 5.0 takes the blades without a pitch controller
+        servo.set_if_present(f"PitNeut({blade})", FEATHERED)
+    servo.set("VSContrl", 0)
+    servo.set("GenModel", 1)
+    servo.set("TimGenOn", _NEVER)
+    servo.set("HSSBrMode", 0)
+    for key in ("SIG_SlPc", "SIG_SySp", "SIG_RtTq", "SIG_PORt"):  # never used, but validated
+        servo.set(key, 9999.9)
+    dampers = any(servo.number(f"Num{part}StC", default=0) for part in "BNTS")
+    if not dampers and all(
+        servo.number(k, default=0) != 5 for k in ("YCMode", "AfCmode", "CCmode")
+    ):
+        for key in ("DLL_FileName", "DLL_InFile"):  # so that a new controller reruns no idling
+            servo.set(key, '"unused"')
+    aero.set(("Wake_Mod", "WakeMod"), 0)
+    if aero.has("AFAeroMod"):
+        aero.set("AFAeroMod", 1)
+    else:
+        aero.set(("UA_Mod", "UAMod"), 0)
+    if aero.has("Wake_Mod"):
+        aero.set("DBEMT_Mod", 0)
+    aero.set("TwrAero", "True")

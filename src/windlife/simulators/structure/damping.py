@@ -1,0 +1,52 @@
+"""Report and set the damping of the whole system's first modes.
+
+Idling loads hang on it, and the deck does not show it: the ratios in ElastoDyn's tower file hold
+for the bare tower, and leave the system with a fraction of them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windlife.errors import InputError
+from windlife.simulators.deck.deck import Deck
+from windlife.simulators.structure.beam import Beam
+from windlife.simulators.structure.limits import CannotModel
+from windlife.simulators.structure.support import PLANES, Support, read_support
+
+
+def describe_modes(deck: Deck) -> list[str]:
+    try:
+        support = read_support(deck)
+        fore, side = (Beam(support, plane).modes() for plane in (0, 1))
+    except (InputError, KeyError, ValueError):  # OpenFAST runs more than a beam can describe
+        return []
+    return [
+        f"First modes: fore-aft {fore.frequency[0]:.3f} Hz, side-side {side.frequency[0]:.3f} Hz, "
+        f"with {fore.damping_ratio[0]:.2%} and {side.damping_ratio[0]:.2%} structural damping "
+        "before air and water. Idling loads depend strongly on it; turbine.damping sets it."
+    ]
+
+
+def set_damping(deck: Deck, ratio: float) -> None:
+    """Edit the tower file so that both first modes have ``ratio`` of critical damping."""
+    try:
+        support = read_support(deck)
+    except CannotModel as refusal:
+        raise InputError(f"turbine.damping cannot be set for {refusal.what}.") from None
+    file = deck.child(deck.module("ElastoDyn"), "TwrFile")
+    for plane, name in enumerate(PLANES):
+        without, with_one = (_system_ratio(support, plane, tower) for tower in (0.0, 0.01))
+        percent = (ratio - without) / (with_one - without) if with_one > without else np.inf
+        if not 0 <= percent < 100:
+            raise InputError(
+                f"turbine.damping: the tower's damping can give the system from {without:.4f} to "
+                f"{without + 100 * (with_one - without):.4f}, not {ratio}."
+            )
+        for mode in (1, 2):
+            file.set(f"Twr{name}Dmp({mode})", float(f"{percent:.4g}"))
+
+
+def _system_ratio(support: Support, plane: int, tower_ratio: float) -> float:
+    tower = replace(support.tower, damping=np.full((2, 2), tower_ratio))
+    return float(Beam(replace(support, tower=tower), plane).modes().damping_ratio[0])
