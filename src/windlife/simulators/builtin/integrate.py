@@ -1,0 +1,245 @@
+"""The time loop: leapfrog steps of the support's modes, the drivetrain and the blades' modes."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from windlife.arrays import Floats
+from windlife.files import digest
+from windlife.simulators.builtin import blades, support
+from windlife.simulators.builtin.compiled import OPTIONS, Record, Vector, after, cell, inlined, mix
+from windlife.simulators.builtin.control import control
+from windlife.simulators.builtin.controller import Controller
+from windlife.simulators.builtin.field import Field, sample
+from windlife.simulators.builtin.lanes import WIDTH, lane, load
+from windlife.simulators.builtin.model import (
+    BLADE_MODES,
+    FREEDOMS,
+    GENERATOR,
+    MODES,
+    SECTIONS,
+    TURN,
+)
+from windlife.simulators.builtin.packing import Packed
+from windlife.simulators.builtin.waves import Waves
+
+CHANNELS = {
+    **{name: "N" if name.startswith("-ReactF") else "N*m" for name in SECTIONS},
+    "RootMxb1": "N*m",
+    "RootMyb1": "N*m",
+    "RtFldFxh": "N",
+    "YawBrTDxt": "m",
+    "YawBrTDyt": "m",
+    "Azimuth": "deg",
+    "RotSpeed": "rpm",
+    "BldPitch1": "deg",
+    "GenTq": "N*m",
+    "GenPwr": "kW",
+    "Wind1VelX": "m/s",
+    "Wind1VelY": "m/s",
+    "Wind1VelZ": "m/s",
+    "Wave1Elev": "m",
+}
+_SECTIONS = len(SECTIONS)
+# This lead of the guess makes damping right to second order in the step. Blades get none: the
+# air damps them so heavily that it would make them unstable.
+_LEAD = 2 / 3
+_AT_ONCE = 1e12  # s; a step so long that every lag settles in it
+
+
+class Job(NamedTuple):
+    dt: float
+    steps_a_row: int
+    wind_speed: float
+    operating: bool
+    induction: bool
+    unsteady: bool
+    tower_drag: bool
+
+
+@inlined
+def _next_blade(cos: float, sin: float) -> tuple[float, float]:
+    return -0.5 * cos - math.sqrt(0.75) * sin, math.sqrt(0.75) * cos - 0.5 * sin
+
+
+@inlined
+def _rotor_loads(
+    turbine: Packed,
+    s: Record,
+    hub: blades.Hub,
+    job: Job,
+    field: Field,
+    step: int,
+    pitch: float,
+    cos: float,
+    sin: float,
+) -> tuple[Vector, Vector, blades.Air, float]:
+    """The force and moment on the hub, the air's loads on blade 1, and the thrust."""
+    r = turbine.rotor[0]
+    momentum = r.inertia * hub.spin[0]
+    force, moment = (0.0, 0.0, 0.0), (0.0, -momentum * hub.spin[2], momentum * hub.spin[1])
+    first, thrust = (0.0, 0.0, 0.0, 0.0), 0.0
+    for b in range(3):
+        axes = blades.blade_axes(r, cos, sin)
+        flow = blades.relative_flow(r, s, b, axes, hub, field, step * job.dt)
+        if job.induction and (step == 0 or step % 3 == b):  # the wake is slow: one blade a step
+            blades.follow_wake(
+                r,
+                s,
+                b,
+                turbine.induction,
+                flow,
+                pitch,
+                job.wind_speed,
+                3 * job.dt if step else _AT_ONCE,
+            )
+        air = blades.air_loads(
+            r,
+            s,
+            b,
+            turbine.polar[int(job.operating)],
+            flow,
+            axes,
+            pitch,
+            job.dt if job.unsteady and step else _AT_ONCE,
+        )
+        first, thrust = air if b == 0 else first, thrust + air[0] * r.cone[0]
+        more_force, more_moment = blades.hub_loads(r, s, b, axes, hub, air)
+        force, moment = mix(1.0, force, 1.0, more_force), mix(1.0, moment, 1.0, more_moment)
+        cos, sin = _next_blade(cos, sin)
+    return force, moment, first, thrust
+
+
+@inlined
+def _advance(
+    position: Record,
+    velocity: Record,
+    past: Record,
+    new: Record,
+    count: int,
+    dt: float,
+    lead: float,
+    started: bool,
+) -> None:
+    """Velocity Verlet. Damping needs the next velocity before the next acceleration is known, so
+    that is guessed: ``past`` holds the last acceleration, and the guess that is now corrected."""
+    for j in range(count):
+        last, guessed = (past[0, j], past[1, j]) if started else (new[j], new[j])
+        midway = velocity[j] + 0.5 * dt * (2 * new[j] - guessed)
+        past[0, j], past[1, j] = new[j], new[j] + lead * (new[j] - last)
+        position[j] += dt * midway
+        velocity[j] = midway + 0.5 * dt * past[1, j]
+
+
+def _compile(sources: str) -> Callable[..., None]:
+    # numba keys its cache on this file alone, and on what a function closes over. Closing over
+    # a hash of the other files keeps an edit there from running stale code.
+    def integrate(
+        turbine: Packed,
+        states: Record,
+        c: Controller,
+        controls: Record,
+        job: Job,
+        field: Field,
+        waves: Waves,
+        out: Floats,
+    ) -> None:
+        """Fill ``out``, a row a channel."""
+        _ = sources
+        p, r, s, demand = turbine.structure[0], turbine.rotor[0], states[0], controls[0]
+        pitch, pitch_cos, pitch_sin = math.nan, 1.0, 0.0
+        for step in range((out.shape[1] - 1) * job.steps_a_row + 1):
+            time, speed, generator = step * job.dt, s.velocity[TURN], s.velocity[GENERATOR]
+            height = load(p.air_height)
+            u, v, w = sample(field, time, 0 * height, 0 * height, height)
+            if job.operating and step:
+                control(c, demand, generator, lane(u, WIDTH - 1), job.dt)
+            if demand.pitch != pitch:
+                pitch, pitch_cos, pitch_sin = (
+                    demand.pitch,
+                    math.cos(demand.pitch),
+                    math.sin(demand.pitch),
+                )
+                blades.set_pitch(r, s, pitch_cos, pitch_sin)
+            azimuth = s.position[TURN] - 2 * math.pi * np.floor(s.position[TURN] * (0.5 / math.pi))
+            cos, sin = math.cos(azimuth), math.sin(azimuth)
+            hub = blades.Hub(
+                support.hub_motion(p, s.velocity, MODES, 0),
+                support.hub_motion(p, s.velocity, FREEDOMS, 3),
+                support.hub_motion(p, s.position, MODES, 3),
+            )
+            support.find_drag(p, s, waves, time, u, v, job.tower_drag)
+            force, moment, air, thrust = _rotor_loads(
+                turbine, s, hub, job, field, step, pitch, cos, sin
+            )
+            twist = p.shaft[0] * (s.position[TURN] - s.position[GENERATOR]) + p.shaft[1] * (
+                speed - generator
+            )
+            work = support.support_work(p, s, 0, waves, time) + support.hub_work(
+                p, 0, force, moment
+            )
+            support.solve(
+                s, turbine.inverse_mass, pitch, work, -twist, twist - p.gear * demand.torque
+            )
+            linear = support.hub_motion(p, s.solved[0], FREEDOMS, 0)
+            angular = support.hub_motion(p, s.solved[0], FREEDOMS, 3)
+            first = blades.blade_axes(r, cos, sin)
+            for b in range(3):
+                more_force, more_moment = blades.follow_hub(
+                    s, b, blades.blade_axes(r, cos, sin), linear, angular
+                )
+                force, moment = mix(1.0, force, 1.0, more_force), mix(1.0, moment, 1.0, more_moment)
+                cos, sin = _next_blade(cos, sin)
+
+            if step % job.steps_a_row == 0:
+                work = support.support_work(p, s, 1, waves, time) + support.hub_work(
+                    p, 1, force, moment
+                )
+                support.find_section_loads(p, s, work)
+                edge, flap = blades.root_moments(r, s, first, hub, air, linear, angular)
+                k, t = cell(time * waves.per_time, waves.elevation.size)
+                row = (
+                    pitch_cos * edge - pitch_sin * flap,
+                    pitch_sin * edge + pitch_cos * flap,
+                    thrust,
+                    p.top[0, 0] * s.position[0] + p.top[1, 0] * s.position[1],
+                    p.top[2, 1] * s.position[2] + p.top[3, 1] * s.position[3],
+                    math.degrees(azimuth),
+                    speed * 30 / math.pi,
+                    math.degrees(pitch),
+                    demand.torque,
+                    demand.torque * generator * c.gear_ratio * c.efficiency / 1000,
+                    lane(u, WIDTH - 1),
+                    lane(v, WIDTH - 1),
+                    lane(w, WIDTH - 1),
+                    waves.elevation[k] + t * (waves.elevation[after(k)] - waves.elevation[k]),
+                )
+                column = step // job.steps_a_row
+                for i in range(_SECTIONS):
+                    out[i, column] = s.solved[1, i]
+                for i in range(len(row)):
+                    out[_SECTIONS + i, column] = row[i]
+
+            _advance(s.position, s.velocity, s.past, s.solved[0], FREEDOMS, job.dt, _LEAD, step > 0)
+            for b in range(3):
+                _advance(
+                    s.bend[b],
+                    s.bend_rate[b],
+                    s.bend_past[b],
+                    s.modal_force[b],
+                    BLADE_MODES,
+                    job.dt,
+                    0.0,
+                    step > 0,
+                )
+
+    return njit(cache=True, nogil=True, **OPTIONS)(integrate)
+
+
+integrate = _compile(
+    digest(*(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+)

@@ -1,0 +1,211 @@
+"""Run one case through the built-in model."""
+
+import dataclasses
+import json
+import time
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windlife.arrays import Floats
+from windlife.design.case import Case, State
+from windlife.errors import CaseFailure, InputError, did_you_mean
+from windlife.files import digest, sha256
+from windlife.series import TimeSeries
+from windlife.simulators.base import Run, Simulator
+from windlife.simulators.builtin.control import initial_state
+from windlife.simulators.builtin.controller import Controller, idle_controller, read_controller
+from windlife.simulators.builtin.field import Field
+from windlife.simulators.builtin.integrate import CHANNELS, Job, integrate
+from windlife.simulators.builtin.matching import Match, match_files, read_match
+from windlife.simulators.builtin.model import (
+    WATER_NODES,
+    Description,
+    build_rotor,
+    build_structure,
+    for_time_step,
+    natural_frequencies,
+    read_description,
+)
+from windlife.simulators.builtin.packing import in_two_vectors, pack, state_at_rest
+from windlife.simulators.builtin.waves import Sea, WaveMaker, Waves, read_sea
+from windlife.simulators.builtin.wind import Turbulence, WindMaker, read_turbulence
+from windlife.simulators.deck.load import load_deck, start_of, starting_points, wave_flags
+from windlife.simulators.deck.rosco import RPM
+from windlife.simulators.reduction import reduce_run
+from windlife.simulators.settings import STANDARD_LOADS, BuiltinSettings, Load, Turbine
+from windlife.simulators.structure.damping import describe_modes
+
+# Raise it with any change to the results: stored runs are then repeated. A test holds it to that.
+VERSION = "1"
+_LARGEST_PHASE_STEP = 1.6  # rad of the highest mode in one step; the scheme is stable below 2.4
+_OUTPUT_STEP = 0.05
+
+
+class Plant:
+    """The reduced turbine, ready to run."""
+
+    def __init__(
+        self, turbine: Description, turbulence: Turbulence, sea: Sea, diffraction: bool, dt: float
+    ) -> None:
+        support = turbine.support
+        self.aero, rotor = turbine.aero, build_rotor(turbine)
+        structure, strips = build_structure(turbine, rotor)
+        highest = max(natural_frequencies(structure, rotor, p)[-1] for p in (0.0, np.pi / 2))
+        while 2 * np.pi * highest * dt > _LARGEST_PHASE_STEP:
+            dt /= 2
+        self.dt, (self.structure, self.rotor) = dt, for_time_step(structure, rotor, dt)
+        self._packed = pack(self.structure, self.rotor)
+        self.wind = WindMaker(turbulence, self.rotor.elements.radius[-1] + 1, support.tower.z[0])
+        heights = self.structure.node_height[:WATER_NODES]
+        self.waves = WaveMaker(
+            sea,
+            support.water,
+            support.gravity,
+            in_two_vectors(strips).reshape(strips.shape[1], -1).T,
+            heights,
+            diffraction,
+        )
+
+    def run(
+        self,
+        case: Case,
+        field: Field,
+        waves: Waves,
+        controller: Controller | None = None,
+        pitch: float = 90.0,
+        rotor_speed: float = 0.0,
+    ) -> TimeSeries:
+        """From rest, at ``pitch`` (deg) and ``rotor_speed`` (rpm).
+
+        Without a controller it idles.
+        """
+        operating, controller = controller is not None, controller or idle_controller()
+        every = max(round(_OUTPUT_STEP / self.dt), 1)
+        times = self.dt * every * np.arange(int(np.ceil(case.end / (self.dt * every) - 1e-6)) + 1)
+        job = Job(
+            self.dt,
+            every,
+            case.wind_speed,
+            operating,
+            operating and self.aero.induction,
+            operating and self.aero.unsteady,
+            self.aero.tower_drag or not operating,
+        )
+        demands = initial_state(controller, case.wind_speed, np.radians(pitch), rotor_speed * RPM)
+        state = state_at_rest(np.radians(case.azimuth), rotor_speed * RPM)
+        data = np.empty((len(CHANNELS), times.size))
+        integrate(self._packed, state, controller, demands, job, field, waves, data)
+        about = f"Simulated by windlife's built-in simulator, version {VERSION}"
+        return TimeSeries(
+            case.case, times, list(CHANNELS), list(CHANNELS.values()), data.T, description=about
+        )
+
+
+class Builtin(Simulator):
+    name = "builtin"
+    version = VERSION
+    needs_folder = False
+    typical_cost = 4e-5
+
+    def __init__(
+        self,
+        turbine: Turbine,
+        loads: Iterable[Load],
+        settings: BuiltinSettings,
+        match: Path | None = None,
+    ) -> None:
+        known = [name.lstrip("-").lower() for name in CHANNELS]
+        for load in loads:
+            if load.channel.lstrip("-").lower() not in known:
+                hint = did_you_mean(load.channel, CHANNELS) or f" It has {', '.join(CHANNELS)}."
+                raise InputError(f"The built-in simulator has no channel {load.channel}.{hint}")
+        self._turbine, self._match, self._deck = turbine, match, load_deck(turbine)
+        description = read_description(self._deck)
+        diffraction = (
+            description.support.water.maccamy_fuchs
+            if settings.maccamy_fuchs is None
+            else settings.maccamy_fuchs
+        )
+        self._inputs = (
+            description,
+            read_turbulence(self._deck),
+            read_sea(self._deck),
+            diffraction,
+            settings.time_step,
+        )
+        self.notes = describe_modes(self._deck)
+
+    @cached_property
+    def plant(self) -> Plant:
+        return Plant(*self._inputs)
+
+    @cached_property
+    def _control(self) -> tuple[Controller, Floats]:
+        return read_controller(self._deck), starting_points(self._deck, self._turbine)
+
+    def fingerprint(self, state: State) -> str:
+        """Of the numbers that the model reads, so a change elsewhere in the deck reruns nothing."""
+        inputs = [self._inputs, self._control if state == "operating" else None]
+        return digest(self.name, self.version, json.dumps(_plain(inputs)))
+
+    def case_fingerprint(self, name: str) -> str:
+        return digest(*map(sha256, match_files(self._match, name))) if self._match else ""
+
+    def provenance(self) -> dict[str, str]:
+        return {
+            name: value for name, value in self._deck.hashes.items() if name in self._deck.files
+        }
+
+    def trial(self, states: Iterable[State]) -> dict[State, float]:
+        """Also compiles the model, so that the jobs find it in the cache."""
+        costs = {}
+        for state in states:
+            case = Case("trial", state, 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 1, 1, 240.0)
+            try:
+                self._simulate(case)
+                start = time.thread_time()
+                reduce_run(Run(self._simulate(case)), case, STANDARD_LOADS)
+            except CaseFailure as failure:
+                raise InputError(
+                    f"A trial run of the {state} turbine on the built-in simulator "
+                    f"failed. {failure}"
+                ) from None
+            costs[state] = (time.thread_time() - start) / case.end
+        return costs
+
+    def run(self, case: Case, folder: Path) -> Run:
+        match = read_match(self._match, case) if self._match else None
+        return Run(self._simulate(case, match), 0.0, wave_flags(self._deck, case.tp))
+
+    def _simulate(self, case: Case, match: Match | None = None) -> TimeSeries:
+        plant = self.plant
+        field = (
+            match.field
+            if match and match.field
+            else plant.wind.make(case, match.hub_wind if match else None)
+        )
+        waves = plant.waves.make(case, match.elevation if match else None)
+        if case.state == "idling":
+            series = plant.run(case, field, waves)
+        else:
+            controller, starts = self._control
+            series = plant.run(case, field, waves, controller, *start_of(starts, case.wind_speed))
+        sway = np.abs(series.channel("YawBrTDxt")) + np.abs(series.channel("YawBrTDyt"))
+        if not (sway < 0.2 * plant.rotor.apex[1]).all():
+            raise CaseFailure("diverged", "the solution blew up; try a smaller builtin.time_step.")
+        return series
+
+
+def _plain(value: Any) -> Any:
+    """Numbers to ten digits: the last ones can differ between machines."""
+    if dataclasses.is_dataclass(value):
+        value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, np.ndarray):
+        value = value.ravel().tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return f"{value + 0.0:.9e}" if isinstance(value, float) else str(value)
