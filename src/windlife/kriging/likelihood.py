@@ -1,0 +1,145 @@
+"""The marginal likelihood, with trend and variance profiled out, and its maximum.
+
+The covariance is s^2 (R + g D): correlations R, a noise ratio g, and the noise's shape D. Large
+sets are cut into blocks of neighbours that count as independent (a composite likelihood). That
+uses every row and keeps the short distances, at a cost in proportion to the rows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import LinAlgError, lapack
+from scipy.optimize import minimize
+
+from windlife.arrays import Floats
+from windlife.kriging.kernels import RATIONAL, by_coordinate, gradient_sums, lower_correlations
+
+Rows = NDArray[np.intp]
+
+LOWEST_RATIO = 1e-9  # of noise to signal; keeps R + g D positive definite in double precision
+_BLOCK = 750
+# A weak prior on ln l, in standard deviations of the input. It stops the search where an input
+# does not matter, and steadies it where rows are few.
+_PRIOR_MEAN, _PRIOR_SD = 1.0, 3.0
+
+
+def factorise(lower: Floats) -> Floats:
+    """Cholesky in place. LAPACK sees the transpose, and returns U with U'U = the matrix."""
+    upper, info = lapack.dpotrf(lower.T, lower=0, overwrite_a=1, clean=0)
+    if info:
+        raise LinAlgError("The covariance matrix is not positive definite.")
+    return np.asarray(upper)
+
+
+def neighbour_blocks(points: Floats) -> list[Rows]:
+    """Halve along the widest coordinate until the blocks are small."""
+    blocks = [np.arange(len(points))]
+    while len(blocks[0]) > _BLOCK:
+        ordered = (
+            rows[points[rows, points[rows].var(axis=0).argmax()].argsort(kind="stable")]
+            for rows in blocks
+        )
+        blocks = [half for rows in ordered for half in np.array_split(rows, 2)]
+    return blocks
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    cost: float  # minus the log likelihood, less its constant
+    gradient: Floats
+    variance: float  # s^2
+    residuals: Floats  # leave-one-out, within each block
+    precision: Floats  # 1 / their variance
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Parameters are logarithms: of the length scales, of alpha if the kernel has one, and of g."""
+
+    kind: int
+    z: Floats
+    group: Rows  # the length scale of each coordinate
+    basis: Floats
+    y: Floats
+    shape: Floats
+    blocks: Sequence[Rows]
+
+    @property
+    def scales(self) -> int:
+        return int(self.group.max()) + 1
+
+    def start(self) -> Floats:
+        return np.array(
+            [_PRIOR_MEAN] * self.scales + [0.0] * (self.kind == RATIONAL) + [np.log(0.05)]
+        )
+
+    def alpha(self, theta: Floats) -> float:
+        return float(np.exp(theta[-2])) if self.kind == RATIONAL else 1.0
+
+    def scaled(self, theta: Floats) -> Floats:
+        return self.z / np.exp(theta[self.group])
+
+    def evaluate(self, theta: Floats) -> Evaluation:
+        """Rasmussen and Williams, Eq. 5.8, 5.9 and 5.12."""
+        z, alpha, nugget = self.scaled(theta), self.alpha(theta), np.exp(theta[-1]) * self.shape
+        data = np.column_stack([self.basis, self.y])
+        solved, parts, log_determinant = np.zeros_like(data), [], 0.0
+        for rows in self.blocks:
+            points = by_coordinate(z[rows])
+            upper = factorise(lower_correlations(self.kind, alpha, points, nugget[rows]))
+            log_determinant += 2 * np.log(np.diag(upper)).sum()
+            solved[rows] = lapack.dpotrs(upper, data[rows])[0]
+            parts.append((rows, points, lapack.dpotri(upper, overwrite_c=1)[0].T))
+        beta = np.linalg.lstsq(
+            self.basis.T @ solved[:, :-1], self.basis.T @ solved[:, -1], rcond=None
+        )[0]
+        weights = solved[:, -1] - solved[:, :-1] @ beta
+        count = sum(map(len, self.blocks))
+        variance = max(float(weights @ (self.y - self.basis @ beta)) / count, 1e-30)
+
+        sums, diagonal = np.zeros(by_coordinate(z[:1]).shape[0] + 1), np.ones_like(weights)
+        by_noise = 0.0
+        for rows, points, inverse in parts:
+            v = weights[rows] / np.sqrt(variance)
+            sums += gradient_sums(self.kind, alpha, points, inverse, v)
+            diagonal[rows] = np.diag(inverse)
+            by_noise += 0.5 * nugget[rows] @ (diagonal[rows] - v**2)
+        by_scale = np.bincount(self.group, sums[: self.group.size])
+        gradient = np.array([*by_scale, *sums[-1:][: self.kind == RATIONAL], by_noise])
+        cost = 0.5 * (count * np.log(variance) + log_determinant)
+        return Evaluation(cost, gradient, variance, weights / diagonal, diagonal / variance)
+
+    def maximise(self, start: Floats, tolerance: float = 0.02) -> tuple[Floats, Evaluation]:
+        """Stops when a step gains less than about ``tolerance`` in log likelihood."""
+        best: list[tuple[float, Floats, Evaluation]] = []
+        # L-BFGS-B measures a gain against the size of the cost, so give the cost a known size.
+        offset, size = 0.0, 1e6
+
+        def objective(theta: Floats) -> tuple[float, Floats]:
+            nonlocal offset
+            try:
+                result = self.evaluate(theta)
+            except LinAlgError:
+                return 2 * size, np.zeros_like(theta)
+            pull = np.zeros_like(theta)
+            pull[: self.scales] = (theta[: self.scales] - _PRIOR_MEAN) / _PRIOR_SD
+            cost = result.cost + 0.5 * float(pull @ pull)
+            if not best:
+                offset = size - cost
+            if not best or cost < best[0][0]:
+                best[:] = [(cost, theta.copy(), result)]
+            return cost + offset, result.gradient + pull / _PRIOR_SD
+
+        lowest = np.log(LOWEST_RATIO / self.shape.min())
+        bounds = (
+            [(-5.0, 9.0)] * self.scales + [(-4.0, 5.0)] * (self.kind == RATIONAL) + [(lowest, 9.0)]
+        )
+        # Without bounds on every side its first step has unit length, which suits logarithms.
+        bounds[-1] = (lowest, np.inf)
+        options = {"ftol": tolerance / size, "gtol": tolerance, "maxiter": 100}
+        minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        if not best:
+            raise LinAlgError("The covariance matrix is not positive definite.")
+        return best[0][1], best[0][2]

@@ -1,0 +1,109 @@
+"""Universal Kriging at given hyperparameters (Rasmussen and Williams, 2.7), solved exactly."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from windlife.arrays import Floats
+from windlife.kriging.inputs import Inputs
+from windlife.kriging.kernels import (
+    by_coordinate,
+    cross_correlations,
+    lower_correlations,
+    weighted_correlations,
+)
+from windlife.kriging.likelihood import factorise
+from windlife.kriging.search import Hyperparameters
+
+_CHUNK_NUMBERS = 4_000_000  # of correlations held at once: 32 MB
+
+
+@dataclass(frozen=True)
+class Solution:
+    """All that the mean needs, and small enough to store."""
+
+    weights: Floats
+    trend: Floats
+    loo_residuals: Floats
+    loo_variance: Floats
+
+
+@dataclass(frozen=True)
+class _Factors:
+    inverse_upper: Floats  # U^-1, where U'U = R + noise / signal
+    whitened_basis: Floats  # Q, where U'^-1 H = Q T
+    inverse_triangle: Floats  # T^-1
+
+
+class Posterior:
+    def __init__(
+        self,
+        kind: int,
+        inputs: Inputs,
+        x: Floats,
+        y: Floats,
+        parameters: Hyperparameters,
+        solution: Solution | None = None,
+    ) -> None:
+        self.kind, self.inputs, self.x, self.y, self.parameters = kind, inputs, x, y, parameters
+        self._points = self._scaled(x)
+        self.solution = solution or self._solve()
+
+    def _scaled(self, x: Floats) -> Floats:
+        inputs = self.inputs
+        with np.errstate(invalid="ignore"):  # a constant input has an infinite spread and scale
+            stretch = np.where(inputs.varying, inputs.spread / self.parameters.length_scale, 0.0)
+        return by_coordinate(inputs.coordinates(x) * stretch[inputs.owner])
+
+    @cached_property
+    def _factors(self) -> _Factors:
+        """The one large matrix is built, factorised and inverted in place."""
+        p = self.parameters
+        lower = lower_correlations(
+            self.kind, p.alpha, self._points, p.noise_variance / p.signal_variance
+        )
+        inverse = lapack.dtrtri(factorise(lower), overwrite_c=1)[0]
+        q, triangle = np.linalg.qr(inverse.T @ self.inputs.basis(self.x))
+        return _Factors(inverse, q, np.linalg.inv(triangle))
+
+    def _solve(self) -> Solution:
+        factors = self._factors
+        inverse, q = factors.inverse_upper, factors.whitened_basis
+        whitened = inverse.T @ self.y
+        weights = inverse @ (whitened - q @ (q.T @ whitened))
+        # Dubrule (1983): with the trend fitted anew, row i's residual is (P y)_i / P_ii.
+        full = np.einsum("ij,ij->i", inverse, inverse)
+        diagonal = np.maximum(full - np.square(inverse @ q).sum(axis=1), 1e-14 * full)
+        trend = factors.inverse_triangle @ (q.T @ whitened)
+        return Solution(
+            weights, trend, weights / diagonal, self.parameters.signal_variance / diagonal
+        )
+
+    def mean(self, x: Floats) -> Floats:
+        mean = np.empty(len(x))
+        for start in range(0, len(x), 50_000):
+            rows, weights = x[start : start + 50_000], self.solution.weights
+            part = weighted_correlations(
+                self.kind, self.parameters.alpha, self._scaled(rows), self._points, weights
+            )
+            mean[start : start + len(rows)] = part + self.inputs.basis(rows) @ self.solution.trend
+        return mean
+
+    def model_variance(self, x: Floats) -> Floats:
+        factors, variance = self._factors, np.empty(len(x))
+        step = max(_CHUNK_NUMBERS // len(self.y), 1)
+        for start in range(0, len(x), step):
+            rows = x[start : start + step]
+            cross = cross_correlations(
+                self.kind, self.parameters.alpha, self._scaled(rows), self._points
+            )
+            v = blas.dtrmm(1.0, factors.inverse_upper, cross.T, trans_a=1, overwrite_b=1)
+            by_trend = (
+                self.inputs.basis(rows) @ factors.inverse_triangle - v.T @ factors.whitened_basis
+            )
+            variance[start : start + step] = (
+                1 - np.einsum("ij,ij->j", v, v) + np.square(by_trend).sum(axis=1)
+            )
+        return self.parameters.signal_variance * np.maximum(variance, 0.0)
