@@ -1,0 +1,25 @@
+"""From a site and a turbine to lifetime DELs. The working directory is the campaign's folder."""
+
+import sys
+
+from snakemake.utils import min_version
+
+from windlife.launcher import Workflow
+
+min_version("9.0")
+
+# Validates config.yaml, with --configfile and --config laid over it.
+CAMPAIGN = Workflow(config, workflow.is_main_process, lambda: workflow.dryrun)
+STAGE = [sys.executable, "-m", "windlife", "stage"]
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        "results/lifetime.csv",
+
+
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/lifetime.smk"
+include: "workflow/rules/studies.smk"

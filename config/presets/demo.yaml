@@ -1,0 +1,16 @@
+# The whole workflow in a few minutes, on the built-in simulator. Every key: docs/config.md.
+simulator: builtin          # or openfast
+seed: 1                     # all cases follow from it
+site: fino3-like            # or a site file
+
+turbine:
+  deck: nrel5mw-oc3         # or an OpenFAST .fst file
+  foundation: clamped       # or springs, or deck
+  # damping: 0.01           # of the first modes; idling loads depend strongly on it
+
+design:                     # 85 % train the models, 15 % test them; more cases keep the first
+  operating: 706
+  idling: 824
+
+lifetime:
+  availability: 0.9

@@ -1,0 +1,83 @@
+"""A campaign's folder and its settings: where everything lives."""
+
+import json
+import shlex
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from windlife.config import Config
+from windlife.errors import InputError
+from windlife.files import read_text, write_text
+from windlife.schema import read_yaml, validate
+from windlife.site import Site, load_site
+
+
+@dataclass(frozen=True)
+class Campaign:
+    root: Path
+    config: Config
+
+    @classmethod
+    def open(cls, root: Path, overrides: dict[str, Any] | None = None) -> "Campaign":
+        """By ``config.yaml`` as it is now. With ``overrides``, the file may be missing."""
+        path = root / "config.yaml"
+        if not path.is_file() and not overrides:
+            raise InputError(
+                f"There is no {path}. Write one with: windlife init {shlex.quote(str(root))}"
+            )
+        data = read_yaml(path) if path.is_file() else {}
+        return cls(root.resolve(), validate(merge(data, overrides or {}), Config, str(path), root))
+
+    @classmethod
+    def as_planned(cls, root: Path) -> "Campaign":
+        """By the settings that the last run started with: an edit cannot reach queued jobs."""
+        path = root / "work" / "config.json"
+        if not path.is_file():
+            raise InputError(f"Nothing is planned in {root} yet. Run: windlife stage plan DIR")
+        return cls(root.resolve(), validate(json.loads(read_text(path)), Config, str(path), root))
+
+    def freeze(self) -> None:
+        write_text(self.work / "config.json", json.dumps(self.config.as_data(), indent=1))
+
+    @cached_property
+    def site(self) -> Site:
+        return load_site(self.config.site_path)
+
+    @property
+    def operating_range(self) -> tuple[float, float]:
+        return self.config.turbine.cut_in, self.config.turbine.cut_out
+
+    @property
+    def runs(self) -> Path:
+        """The journals: every run that has ended. Snakemake does not know of them."""
+        return self.root / "runs"
+
+    @property
+    def work(self) -> Path:
+        """Plans and markers. Deleting it between runs loses nothing."""
+        return self.root / "work"
+
+    @property
+    def results(self) -> Path:
+        return self.root / "results"
+
+    @property
+    def store(self) -> Path:
+        return self.results / "store.nc"
+
+    @property
+    def failed(self) -> Path:
+        return self.root / "failed"
+
+    def model(self, state: str, load: str) -> Path:
+        return self.results / "models" / f"{state}-{load}.nc"
+
+
+def merge(base: Any, changes: Any) -> Any:
+    if changes == {}:
+        return base
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: merge(base.get(key), value) for key, value in changes.items()}

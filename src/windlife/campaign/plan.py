@@ -1,0 +1,128 @@
+"""Split the pending cases into batches, say what that will cost, and write it down for the jobs."""
+
+import json
+import shutil
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from windlife.arrays import Floats
+from windlife.campaign.folder import Campaign
+from windlife.campaign.locks import without_stages
+from windlife.campaign.provenance import differences, provenance
+from windlife.campaign.queue import wait_for_queued_jobs
+from windlife.campaign.stamps import read_stamp, update_stamps
+from windlife.campaign.survey import Survey
+from windlife.campaign.worker import Task
+from windlife.config.cluster import Cluster
+from windlife.design.case import STATES, WINDOW, Case, State
+from windlife.errors import InputError
+from windlife.files import read_text, write_text
+
+_BYTES_A_CASE = 6_000  # journal and store together
+_BYTES_A_SECOND = {"nothing": 0, "series": 4_000, "series and wind": 17_500}
+_SHORTEST_BATCH = 300.0  # s of wall time; below it, starting jobs costs more than it gains
+Say = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    batches: int
+    cases: int
+
+    def folder(self, campaign: Campaign) -> Path:
+        return campaign.work / "plans" / self.name
+
+
+def batch_sizes(cpu: Floats, cluster: Cluster) -> list[int]:
+    """Enough batches to fill the queue, each expected to take at most half the time limit."""
+    if cpu.size == 0:
+        return []
+    if cluster.batch_size:
+        whole, rest = divmod(cpu.size, cluster.batch_size)
+        return [cluster.batch_size] * whole + [rest] * bool(rest)
+    wall = min(
+        max(cpu.sum() / cluster.cpus / cluster.jobs, _SHORTEST_BATCH), 30.0 * cluster.minutes
+    )
+    count = max(min(int(np.ceil(cpu.sum() / (wall * cluster.cpus))), cpu.size // cluster.cpus), 1)
+    batch = ((np.cumsum(cpu) - cpu / 2) / cpu.sum() * count).astype(int)
+    return [size for size in np.bincount(batch).tolist() if size]
+
+
+def preview(survey: Survey, say: Say, trial: dict[State, float] | None = None) -> list[int]:
+    """Tell the user what is about to run and why, and return the sizes of the batches."""
+    config, cpu = survey.campaign.config, survey.expected_cpu(trial)
+    sizes = batch_sizes(cpu, config.cluster)
+    for note in survey.notes:
+        say(f"Note: {note}")
+    say(
+        f"{len(survey.keys):,} cases on the {config.simulator} simulator: {survey.done:,} done, "
+        f"{survey.failures.total():,} failed, {cpu.size:,} to run."
+    )
+    if not cpu.size:
+        return sizes
+    names = (survey.names[row] for row in np.flatnonzero(survey.pending).tolist())
+    again = np.array([name in survey.ran_before for name in names])
+    if again.any():
+        old = read_stamp(survey.campaign, "store") or {}
+        changes = [n for n in differences(old, provenance(survey)) if n != "cases"] if old else []
+        which = f" ({', '.join(changes[:8])})" if changes else ""
+        say(
+            f"{again.sum():,} of them ran before, and will run again because their inputs changed"
+            f"{which}, for about {_hours(cpu[again].sum())} CPU hours. The old runs are kept."
+        )
+    simulated = (survey.column("run_in")[survey.pending] + WINDOW).sum()
+    disk = (
+        cpu.size * _BYTES_A_CASE * len(config.loads) / 6 + simulated * _BYTES_A_SECOND[config.keep]
+    )
+    basis = "measured" if trial or any(map(survey.measured_cost, STATES)) else "typical"
+    say(
+        f"That is {len(sizes):,} simulation job{'s' * (len(sizes) != 1)}, about "
+        f"{_hours(cpu.sum())} "
+        f"CPU hours (from {basis} times) and {disk / 1e6:,.1f} MB of disk."
+    )
+    if cpu.max() > 60 * config.cluster.minutes:
+        say(f"Note: a case may take {cpu.max() / 60:.0f} minutes, more than cluster.minutes.")
+    return sizes
+
+
+def _hours(seconds: float) -> str:
+    return f"{seconds / 3600:,.0f}" if seconds > 36_000 else f"{seconds / 3600:.2g}"
+
+
+def make_plan(campaign: Campaign, say: Say) -> Plan:
+    """Call with the campaign's lock held."""
+    wait_for_queued_jobs(campaign.root, say)
+    with without_stages(campaign, say):
+        shutil.rmtree(campaign.work / "plans", ignore_errors=True)
+        for draft in campaign.results.glob("**/.*.draft"):
+            draft.unlink()
+    survey = Survey(campaign)
+    waiting = survey.operating[survey.pending]
+    trial = survey.simulator.trial(s for s in STATES if (waiting == (s == "operating")).any())
+    sizes = preview(survey, say, trial)
+    plan = Plan(uuid.uuid4().hex[:8], len(sizes), sum(sizes))
+    tasks = survey.tasks(survey.pending)
+    for number, size in enumerate(sizes):
+        rows = [[task.key, task.sweep_step, *task.case.row()] for task in islice(tasks, size)]
+        batch = {"fingerprints": survey.fingerprints, "tasks": rows}
+        write_text(plan.folder(campaign) / f"{number}.json", json.dumps(batch))
+    campaign.freeze()
+    update_stamps(survey)
+    return plan
+
+
+def read_batch(folder: Path, number: int) -> tuple[dict[State, str], list[Task]]:
+    """The fingerprints that a batch was planned for, and its tasks."""
+    path = folder / f"{number}.json"
+    if not path.is_file():
+        raise InputError(f"There is no batch {path}; a newer run may have replaced its plan.")
+    batch = json.loads(read_text(path))
+    return batch["fingerprints"], [
+        Task(Case(*row), key, step) for key, step, *row in batch["tasks"]
+    ]

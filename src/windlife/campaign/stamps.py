@@ -1,0 +1,69 @@
+"""A file a stage that holds the stage's settings, and changes only when they do.
+
+Snakemake reruns a stage when its stamp is newer than its output. Results that no longer fit the
+settings are moved out of ``results/`` at once, so an old number is never taken for a new one.
+"""
+
+import json
+import time
+import uuid
+from pathlib import Path
+from typing import Any
+
+from windlife.campaign.folder import Campaign
+from windlife.campaign.provenance import provenance
+from windlife.campaign.survey import Survey
+from windlife.files import digest, read_text, write_text
+
+# What a change of each stamp outdates, within results/.
+_OUTDATES = {
+    "store": ["."],
+    "fit": ["models", "studies", "lifetime.csv"],
+    "study": ["studies"],
+    "lifetime": ["lifetime.csv"],
+}
+
+
+def stamp_path(campaign: Campaign, stage: str) -> Path:
+    return campaign.work / "stages" / f"{stage}.json"
+
+
+def read_stamp(campaign: Campaign, stage: str) -> Any:
+    path = stamp_path(campaign, stage)
+    return json.loads(read_text(path)) if path.is_file() else None
+
+
+def changed_stamps(survey: Survey) -> dict[str, Any]:
+    config = survey.campaign.config
+    wanted = {
+        "store": {
+            "cases": digest("".join(survey.keys), "\n".join(survey.names)),
+            **provenance(survey),
+        },
+        "fit": config.kriging.model_dump(mode="json"),
+        "study": config.studies.model_dump(mode="json"),
+        "lifetime": [config.lifetime.model_dump(mode="json"), config.failures.max_share],
+    }
+    return {
+        stage: data for stage, data in wanted.items() if data != read_stamp(survey.campaign, stage)
+    }
+
+
+def update_stamps(survey: Survey) -> None:
+    campaign, changed = survey.campaign, changed_stamps(survey)
+    set_aside(
+        campaign,
+        *dict.fromkeys(campaign.results / name for stage in changed for name in _OUTDATES[stage]),
+    )
+    for stage, data in changed.items():
+        write_text(stamp_path(campaign, stage), json.dumps(data, indent=1))
+
+
+def set_aside(campaign: Campaign, *paths: Path) -> None:
+    folder = (
+        campaign.root / "superseded" / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:4]}"
+    )
+    for path in paths:
+        if path.is_file() or (path.is_dir() and any(path.iterdir())):
+            folder.mkdir(parents=True, exist_ok=True)
+            path.rename(folder / path.name)

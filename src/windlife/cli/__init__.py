@@ -1,0 +1,66 @@
+"""The command line: arguments in, one call, printing.
+
+Commands import what they need when they run, so that ``--help`` answers at once.
+"""
+
+import os
+import sys
+
+import typer
+
+from windlife import __version__
+from windlife.cli import campaign, loads, models, stages
+from windlife.errors import WindlifeError
+
+app = typer.Typer(
+    help="Fatigue lifetime assessment of offshore wind turbines.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(campaign.init)
+app.command()(campaign.run)
+app.command()(campaign.status)
+app.command()(campaign.rerun)
+app.command()(campaign.clean)
+app.command("del")(loads.dels)
+app.command()(loads.simulate)
+app.command()(models.fit)
+app.command()(models.predict)
+app.add_typer(stages.app, name="stage")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"windlife {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, help="Print the version."
+    ),
+) -> None:
+    # One thread a process: cases are the unit of parallel work, and sums then have one order.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+
+
+def main() -> None:
+    try:
+        app(prog_name="windlife")
+    except WindlifeError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except OSError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        mistakes = (
+            FileNotFoundError,
+            FileExistsError,
+            NotADirectoryError,
+            IsADirectoryError,
+            PermissionError,
+        )
+        sys.exit(2 if isinstance(error, mistakes) else 1)

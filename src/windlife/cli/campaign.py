@@ -1,0 +1,194 @@
+"""Commands that work on a campaign's folder."""
+
+import json
+import shlex
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlife.cli.display import print_columns, progress, say
+from windlife.cli.loads import Cores
+from windlife.errors import InputError, WindlifeError
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The campaign's folder.")]
+
+
+class Preset(StrEnum):
+    demo = "demo"
+    openfast = "openfast"
+    paper = "paper"
+
+
+def _word(text: object) -> str:
+    """For a command that the user may paste."""
+    return shlex.quote(str(text))
+
+
+def init(
+    folder: Folder,
+    preset: Annotated[Preset, typer.Option(help="What to start from.")] = Preset.demo,
+) -> None:
+    """Write DIR/config.yaml.
+
+    Example: windlife init my-site --preset openfast
+    """
+    from windlife.files import read_text, shipped, write_text
+
+    path = folder / "config.yaml"
+    if path.exists():
+        raise InputError(f"{path} exists already. Edit it, or choose another folder.")
+    parts = (
+        read_text(shipped("config", "presets", f"{name}.yaml"))
+        for name in (preset.value, "cluster")
+    )
+    write_text(path, "\n".join(parts))
+    say(f"Wrote {path}. Next: windlife run {_word(folder)}")
+
+
+def run(
+    folder: Folder,
+    targets: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[TARGET]... [-- SNAKEMAKE ARGS]",
+            help="What to make. Default: the lifetime table.",
+        ),
+    ] = None,
+    profile: Annotated[str, typer.Option(help="local, slurm, or a Snakemake profile.")] = "local",
+    cores: Cores = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print cases, jobs, CPU hours and disk.")
+    ] = False,
+) -> None:
+    """Run the campaign, or go on where it stopped.
+
+    Example: windlife run my-site --profile slurm
+    """
+    from windlife import launcher
+    from windlife.campaign.folder import Campaign
+    from windlife.campaign.plan import Plan
+    from windlife.campaign.progress import EndedCases
+    from windlife.cli.results import print_lifetime
+    from windlife.parallel import exit_on_termination
+
+    extra = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+    targets = (targets or [])[: len(targets or []) - len(extra)]
+    campaign = Campaign.open(folder)
+    command = launcher.snakemake_command(campaign, targets, profile, cores, extra)
+    if dry_run or {"-n", "--dry-run", "--dryrun"} & set(extra):
+        launcher.dry_run(campaign, command, lambda line: print(line, flush=True))
+        return
+
+    def watch(plan: Plan, goes_on: Callable[[], bool]) -> None:
+        ended, count = EndedCases(campaign.runs, plan.name), 0
+        with progress("Simulating", plan.cases) as show:
+            while count < plan.cases and goes_on():
+                show(count := ended())
+        if goes_on():
+            say("Making the results. Snakemake's log is logs/snakemake.log.")
+        while goes_on():
+            pass
+
+    exit_on_termination()
+    launcher.run(campaign, command, say, watch)
+    if not targets or {"all", "lifetime"} & set(targets):
+        print_lifetime(folder / "results" / "lifetime.csv")
+    else:
+        say(f"Done. The results are in {folder / 'results'}.")
+
+
+def status(
+    folder: Folder,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Count the cases that are done, failed and pending, and the CPU hours used and left.
+
+    Example: windlife status my-site
+    """
+    from windlife.campaign.folder import Campaign
+    from windlife.campaign.status import campaign_status
+
+    state = campaign_status(Campaign.open(folder))
+    if as_json:
+        print(json.dumps(state))
+        return
+    print_columns(
+        [
+            ("simulator", state["simulator"]),
+            ("done", f"{state['done']:,}"),
+            ("failed", f"{state['failed']:,}"),
+            *((f"  {reason}", f"{count:,}") for reason, count in state["failed_by_reason"].items()),
+            ("pending", f"{state['pending']:,}"),
+            ("CPU hours used", f"{state['cpu_hours_used']:,.2f}"),
+            ("CPU hours left", f"{state['cpu_hours_left']:,.2f}"),
+            ("lifetime table", state["lifetime"]),
+        ]
+    )
+    if failed := list(state["failed_cases"]):
+        print(f"\nInputs and logs of failed cases are in {folder / 'failed'}.")
+        print(f"To run one again: windlife rerun {_word(folder)} {_word(failed[0])}")
+
+
+def rerun(
+    folder: Folder,
+    cases: Annotated[list[str] | None, typer.Argument(help="Default: all that failed.")] = None,
+    cores: Cores = None,
+) -> None:
+    """Run cases again on this machine, and keep their time series in DIR/series.
+
+    Example: windlife rerun my-site idling-train-000007
+    """
+    from windlife.campaign import upkeep
+    from windlife.campaign.folder import Campaign
+    from windlife.campaign.locks import run_lock
+    from windlife.campaign.survey import Survey
+    from windlife.parallel import available_cores, exit_on_termination
+
+    exit_on_termination()
+    campaign = Campaign.open(folder)
+    ran = failed = 0
+    with run_lock(campaign):
+        for outcome in upkeep.rerun(Survey(campaign), cases or [], cores or available_cores()):
+            verdict = f"{outcome.reason}: {outcome.detail}" if outcome.reason else "done"
+            print(f"{outcome.task.case.case}: {verdict}", flush=True)
+            ran, failed = ran + 1, failed + bool(outcome.reason)
+    if failed:
+        raise WindlifeError(
+            f"{failed} of {ran} failed. Their inputs and logs are in {folder / 'failed'}."
+        )
+    say(
+        f"To bring the results up to date: windlife run {_word(folder)}"
+        if ran
+        else "No case has failed."
+    )
+
+
+def clean(
+    folder: Folder,
+    yes: Annotated[bool, typer.Option("--yes", help="Delete. Without it, only list.")] = False,
+) -> None:
+    """Delete the runs and results that today's settings no longer use.
+
+    Example: windlife clean my-site --yes
+    """
+    from windlife.campaign import upkeep
+    from windlife.campaign.folder import Campaign
+    from windlife.campaign.locks import run_lock, without_stages
+    from windlife.campaign.queue import wait_for_queued_jobs
+    from windlife.campaign.survey import Survey
+
+    campaign = Campaign.open(folder)
+    with run_lock(campaign):
+        wait_for_queued_jobs(campaign.root, say)
+        with without_stages(campaign, say):
+            survey = Survey(campaign)
+            runs, folders = upkeep.unused(survey)
+            print(f"{runs:,} runs and {len(folders)} folders are not used by today's settings.")
+            print(*folders, sep="\n", end="\n" * bool(folders))
+            if yes:
+                upkeep.delete_unused(survey)
+    say("Deleted." if yes else "Nothing was deleted. To delete them, add --yes.")

@@ -1,0 +1,104 @@
+"""Commands that give DELs without a campaign."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlife.cli.display import progress, say
+from windlife.cli.models import refuse_overwriting
+from windlife.errors import InputError, WindlifeError
+
+Cores = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
+_BYTES_A_PROCESS = 100e6  # below this, starting a process takes longer than it saves
+
+
+class SimulatorName(StrEnum):
+    builtin = "builtin"
+    openfast = "openfast"
+
+
+def dels(
+    files: Annotated[list[Path], typer.Argument(help=".outb or .out files.")],
+    channel: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME:M[:ULTIMATE]",
+            help="A channel and its S-N slope. An ultimate load switches Goodman's correction on.",
+        ),
+    ],
+    start: Annotated[float | None, typer.Option(help="Start of the counted time, s.")] = None,
+    end: Annotated[float | None, typer.Option(help="End of the counted time, s.")] = None,
+    cores: Cores = None,
+) -> None:
+    """Print the 1 Hz DELs of output files as CSV, in kN and kN-m.
+
+    Example: windlife del runs/*.outb --channel=-ReactMYss:3 --channel=RootMyb1:10 --start 240
+    """
+    from functools import partial
+
+    from windlife.parallel import available_cores, map_on_cores
+    from windlife.simulators.counting import count_file, parse_channel
+    from windlife.tables import format_table
+
+    count = partial(count_file, [parse_channel(text) for text in channel], start, end)
+    size = sum(path.stat().st_size for path in files if path.is_file())
+    cores = min(cores or min(available_cores(), 1 + int(size / _BYTES_A_PROCESS)), len(files))
+    results = {}
+    with progress("Counting", len(files)) as show:
+        for done, (path, result) in enumerate(map_on_cores(count, files, cores), 1):
+            results[path] = result
+            show(done)
+    rows = [row for path in files if isinstance(result := results[path], list) for row in result]
+    if rows:
+        print(format_table(["file", "channel", "m", "del", "unit"], rows), end="")
+    if errors := [str(result) for path in files if isinstance(result := results[path], InputError)]:
+        raise InputError("\n".join(errors))
+
+
+def simulate(
+    cases: Annotated[Path, typer.Argument(help="A case table.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The table of DELs to write.")],
+    simulator: Annotated[
+        SimulatorName | None, typer.Option(help="Default: builtin, or as in --config.")
+    ] = None,
+    deck: Annotated[
+        Path | None,
+        typer.Option(help="An OpenFAST .fst file. Default: the NREL 5 MW on the OC3 monopile."),
+    ] = None,
+    match: Annotated[
+        Path | None, typer.Option(help="Take wind and waves from the OpenFAST runs in this folder.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(help="A config.yaml for the turbine, loads and programs.")
+    ] = None,
+    series: Annotated[
+        Path | None, typer.Option(help="Keep the time series in this folder.")
+    ] = None,
+    cores: Cores = None,
+) -> None:
+    """Simulate a table of cases, and write their DELs.
+
+    A failed case gets the status 'failed' and a reason, and the command then exits with 1.
+
+    Example: windlife simulate cases.csv -o dels.csv --simulator openfast --deck my/turbine.fst
+    """
+    from windlife.campaign.standalone import Standalone, standalone_config
+    from windlife.design.case import read_cases
+    from windlife.parallel import available_cores, exit_on_termination
+
+    refuse_overwriting(output, cases)
+    exit_on_termination()
+    settings = standalone_config(config, simulator and simulator.value, deck)
+    job = Standalone(settings, read_cases(cases), output, match, series)
+    for note in job.simulator.notes:
+        say(f"Note: {note}")
+    with progress("Simulating", len(job.cases)) as show:
+        failures = job.run(cores or available_cores(), show)
+    say(
+        f"Wrote {output}: {len(job.cases)} cases on the {job.simulator.name} simulator, "
+        f"version {job.simulator.version}."
+    )
+    if failures:
+        raise WindlifeError("\n".join([f"{len(failures)} of them failed:", *failures[:10]]))

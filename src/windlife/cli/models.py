@@ -1,0 +1,87 @@
+"""Commands that fit and use a Kriging model on any table."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlife.cli.display import say
+from windlife.errors import InputError
+
+_ANGLES = ("misalignment", "azimuth")
+
+
+def refuse_overwriting(target: Path, *sources: Path) -> None:
+    if target.is_dir() or target.resolve() in [source.resolve() for source in sources]:
+        raise InputError(f"-o {target} is a folder, or one of the command's own inputs.")
+
+
+def fit(
+    table: Annotated[Path, typer.Argument(help="A table with a row a run.")],
+    inputs: Annotated[list[str], typer.Option("--input", metavar="COL", help="The input columns.")],
+    output: Annotated[str, typer.Option("--output", metavar="COL", help="The column to model.")],
+    target: Annotated[Path, typer.Option("-o", metavar="MODEL.nc", help="The model to write.")],
+    more: Annotated[list[str] | None, typer.Argument(hidden=True)] = None,
+    kernel: Annotated[
+        str,
+        typer.Option(
+            help="exponential, squared_exponential, rational_quadratic, matern32 or matern52."
+        ),
+    ] = "matern32",
+    trend: Annotated[str, typer.Option(help="none, constant, linear or quadratic.")] = "linear",
+    ard: Annotated[
+        bool, typer.Option("--ard/--isotropic", help="A length scale an input, or one for all.")
+    ] = True,
+    noise: Annotated[str, typer.Option(help="Seed scatter: varying or constant.")] = "varying",
+    angle: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COL", help="An input in degrees. misalignment and azimuth are angles anyway."
+        ),
+    ] = None,
+    log: Annotated[bool, typer.Option("--log/--no-log", help="Fit the output's logarithm.")] = True,
+    skip_gaps: Annotated[
+        bool, typer.Option("--skip-gaps", help="Leave out rows with missing values.")
+    ] = False,
+) -> None:
+    """Fit a Kriging model to a table.
+
+    Example: windlife fit runs.csv --input wind_speed --input hs --output My -o my.nc
+    """
+    from windlife.kriging.storage import save_model
+    from windlife.kriging.tabular import fit_table
+
+    refuse_overwriting(target, table)
+    inputs = [*inputs, *(more or [])]  # --input a b c
+    if strangers := set(angle or []) - set(inputs):
+        raise InputError(f"--angle {min(strangers)} is not one of the inputs.")
+    periods = {name: 360.0 for name in inputs if name in (angle or []) or name.lower() in _ANGLES}
+    settings = {"kernel": kernel, "trend": trend, "ard": ard, "noise": noise}
+    model, notes = fit_table(table, inputs, output, periods, log, skip_gaps, **settings)
+    save_model(model, target)
+    for note in notes:
+        say(f"Note: {note}")
+    say(
+        f"Wrote {target}: {model.about['rows']} rows, leave-one-out RMS error "
+        f"{model.about['leave_one_out_rmse']:.4g}."
+    )
+
+
+def predict(
+    model: Annotated[Path, typer.Argument(help="A model from `windlife fit` or from a campaign.")],
+    table: Annotated[Path, typer.Argument(help="A table with the model's inputs.")],
+    target: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.csv", help="The table to write.")
+    ],
+) -> None:
+    """Add a model's median, 90 % interval and uncertainties to a table.
+
+    Example: windlife predict my.nc conditions.csv -o predicted.csv
+    """
+    from windlife.kriging.storage import load_model
+    from windlife.kriging.tabular import predict_table
+
+    refuse_overwriting(target, model, table)
+    for note in predict_table(load_model(model), table, target):
+        say(f"Warning: {note}")
+    say(f"Wrote {target}.")

@@ -1,0 +1,155 @@
+"""``config.yaml`` as a whole."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from windlife.config.cluster import Cluster
+from windlife.design.case import COLUMNS, STATES, State
+from windlife.design.settings import Design
+from windlife.errors import did_you_mean
+from windlife.files import shipped
+from windlife.schema import Model, resolve
+from windlife.simulators.settings import (
+    STANDARD_LOADS,
+    BuiltinSettings,
+    Existing,
+    Load,
+    OpenFASTSettings,
+    Turbine,
+)
+
+SHIPPED_SITE = "fino3-like"
+# A load's name becomes a variable in the store, beside these and with suffixes such as _mean.
+_TAKEN = {*COLUMNS, "set", "weight", "status", "reason", "detail", "flags", "key", "simulator"}
+Kernel = Literal["exponential", "squared_exponential", "rational_quadratic", "matern32", "matern52"]
+Trend = Literal["none", "constant", "linear", "quadratic"]
+
+
+class KrigingSettings(Model):
+    kernel: Kernel = "matern32"
+    """The covariance function."""
+    trend: Trend = "linear"
+    """Constant, whatever is set, below 30 training cases."""
+    ard: bool = True
+    """A length scale for each input."""
+    noise: Literal["constant", "varying"] = "varying"
+    """The papers take the seed scatter as constant."""
+    max_training: int = Field(10_000, ge=4)
+    """Train on no more than this many cases a state. Memory grows with its square."""
+
+
+class Studies(Model):
+    """The scope of the Kriging studies. Each fit of 8,500 cases takes some seconds."""
+
+    states: tuple[State, ...] = Field(STATES, min_length=1)
+    """The paper studies idling."""
+    settings_loads: tuple[str, ...] = ()
+    """The loads on which to try the 40 settings. Default: all."""
+    training_sizes: tuple[Annotated[int, Field(ge=30)], ...] = (50, 100, 200, 500, 1000, 2000, 4000)
+    """For the convergence study, which adds all training cases as its last size."""
+    kernels: tuple[Kernel, ...] = ()
+    """For the convergence study. Default: `kriging.kernel`."""
+    trends: tuple[Trend, ...] = ()
+    """For the convergence study. Default: `kriging.trend`."""
+
+
+class Lifetime(Model):
+    availability: float = Field(0.9, ge=0, le=1)
+    """The fraction of time in which the turbine is able to operate."""
+
+
+class Failures(Model):
+    max_share: float = Field(0.02, ge=0, le=1)
+    """No lifetime is given if failed cases stand for more than this fraction of the time."""
+    stop_after: int = Field(10, ge=1)
+    """Stop simulating after this many failures in a row."""
+
+
+class Config(Model):
+    simulator: Literal["builtin", "openfast", "existing"] = "openfast"
+    """`existing` reads outputs that you already have."""
+    seed: int = Field(1, ge=0, lt=2**63)
+    """All cases and their seeds follow from it."""
+    site: str = SHIPPED_SITE
+    """A site file, or `fino3-like`."""
+    turbine: Turbine = Turbine()
+    design: Design = Design()
+    loads: dict[str, Load] = Field({}, validate_default=True)
+    """Loads to add to the standard six, or changes to those; `null` drops one."""
+    kriging: KrigingSettings = KrigingSettings()
+    studies: Studies = Studies()
+    lifetime: Lifetime = Lifetime()
+    keep: Literal["nothing", "series", "series and wind"] = "nothing"
+    """What to keep of each new run, in `series/`."""
+    failures: Failures = Failures()
+    openfast: OpenFASTSettings = OpenFASTSettings()
+    builtin: BuiltinSettings = BuiltinSettings()
+    existing: Existing | None = None
+    cluster: Cluster = Cluster()
+
+    @field_validator("site")
+    @classmethod
+    def _find_site(cls, name: str, info: ValidationInfo) -> str:
+        if name == SHIPPED_SITE:
+            return name
+        path = resolve(name, info)
+        if not path.is_file():
+            raise ValueError(f"there is no file {path}.{did_you_mean(name, [SHIPPED_SITE])}")
+        return str(path)
+
+    @field_validator("loads", mode="before")
+    @classmethod
+    def _add_standard_loads(cls, given: Any) -> Any:
+        if not isinstance(given, dict | None):
+            return given
+        loads: dict[str, Any] = {name: load.model_dump() for name, load in STANDARD_LOADS.items()}
+        for name, load in (given or {}).items():
+            if name not in loads and (
+                load is None or (isinstance(load, dict) and "channel" not in load)
+            ):
+                raise ValueError(
+                    f"'{name}' is no standard load and names no "
+                    f"channel.{did_you_mean(str(name), STANDARD_LOADS)}"
+                )
+            loads[name] = loads.get(name, {}) | load if isinstance(load, dict) else load
+        return {name: load for name, load in loads.items() if load is not None}
+
+    @field_validator("loads")
+    @classmethod
+    def _check_names(cls, loads: dict[str, Load]) -> dict[str, Load]:
+        if not loads:
+            raise ValueError("at least one load is needed.")
+        lower = [name.lower() for name in loads]
+        for name in loads:
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
+                raise ValueError(f"'{name}': a load's name is a letter, then letters or digits.")
+            if name in _TAKEN or lower.count(name.lower()) > 1:
+                raise ValueError(f"the name '{name}' is taken.")
+        return loads
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        if (self.simulator == "existing") != (self.existing is not None):
+            raise ValueError("'simulator: existing' and the section 'existing' need each other.")
+        for name in self.studies.settings_loads:
+            if name not in self.loads:
+                raise ValueError(
+                    "studies.settings_loads: there is no load "
+                    f"'{name}'.{did_you_mean(name, self.loads)}"
+                )
+        return self
+
+    @property
+    def site_path(self) -> Path:
+        if self.site == SHIPPED_SITE:
+            return shipped("config", "sites", f"{SHIPPED_SITE}.yaml")
+        return Path(self.site)
+
+    def as_data(self) -> dict[str, Any]:
+        """Plain data that validates to these same settings."""
+        data = self.model_dump(mode="json")
+        data["loads"] = dict.fromkeys(STANDARD_LOADS) | data["loads"]
+        return data

@@ -1,0 +1,263 @@
+"""Start Snakemake, and serve the Snakefile. No other module knows of either."""
+
+import atexit
+import ctypes
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+import psutil
+
+from windlife.campaign.folder import Campaign
+from windlife.campaign.locks import run_lock
+from windlife.campaign.plan import Plan, Say, make_plan, preview
+from windlife.campaign.stamps import changed_stamps, stamp_path
+from windlife.campaign.survey import Survey
+from windlife.design.case import STATES
+from windlife.errors import InputError, WindlifeError, did_you_mean
+from windlife.files import read_text, shipped, write_text
+from windlife.studies import STUDIES, check_cases
+
+TARGETS = ("all", "store", "models", "lifetime", "studies", *STUDIES)
+_PLAN_VARIABLE = "WINDLIFE_PLAN"
+_PR_SET_PDEATHSIG = 1
+
+
+def snakemake_command(
+    campaign: Campaign,
+    targets: Sequence[str],
+    profile: str,
+    cores: int | None,
+    extra: Sequence[str],
+) -> list[str]:
+    for target in targets:
+        if target not in TARGETS and not target.startswith("results/"):
+            hint = did_you_mean(target, TARGETS) or f" There are {', '.join(TARGETS)}."
+            raise InputError(f"There is no target '{target}'.{hint}")
+    for name in STUDIES if "studies" in targets else set(targets) & set(STUDIES):
+        check_cases(name, campaign.config)
+    for option in extra:
+        if option.split("=")[0] in (
+            "--config",
+            "-C",
+            "--configfile",
+            "--configfiles",
+            "--directory",
+            "-d",
+        ):
+            raise InputError(
+                f"{option} would bypass the check of config.yaml; edit that file instead."
+            )
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *targets,
+        "--snakefile",
+        str(shipped("Snakefile")),
+    ]
+    command += ["--profile", _find_profile(profile), "--workflow-profile", "none"]
+    # The campaign's own lock replaces Snakemake's, which a killed run leaves behind.
+    command += ["--nolock", "--rerun-incomplete", "--rerun-triggers", "mtime"]
+    command += ["--jobs", str(campaign.config.cluster.jobs)] if profile == "slurm" else []
+    command += ["--cores", str(cores)] if cores else []
+    return [*command, *extra]
+
+
+def _find_profile(name: str) -> str:
+    if name in ("local", "slurm"):
+        return str(shipped("profiles", name))
+    if Path(name).is_dir():
+        return str(Path(name).resolve())
+    home = Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config")
+    for folder in (home, *map(Path, os.environ.get("XDG_CONFIG_DIRS", "/etc/xdg").split(":"))):
+        if (folder / "snakemake" / name).is_dir():
+            return str(folder / "snakemake" / name)
+    raise InputError(f"There is no profile '{name}'. Give local, slurm, or a profile's folder.")
+
+
+def dry_run(campaign: Campaign, command: list[str], say: Say) -> None:
+    plan, stale = _preview(campaign, say)
+    forced = ["--forcerun", *stale] if stale else []
+    environment = os.environ | {_PLAN_VARIABLE: f"{plan.name} {plan.batches}"}
+    command = [*command, "--dry-run", "--quiet", "rules", "host", *forced]
+    if subprocess.run(command, cwd=campaign.root, env=environment, check=False).returncode:
+        raise WindlifeError("Snakemake's dry run failed; its message is above.")
+
+
+def _preview(campaign: Campaign, say: Say) -> tuple[Plan, list[str]]:
+    survey = Survey(campaign, without_programs=True)
+    sizes = preview(survey, say)
+    stale = [stage for stage in changed_stamps(survey) if stage != "study" and survey.done]
+    return Plan("preview", len(sizes), sum(sizes)), stale
+
+
+def run(
+    campaign: Campaign,
+    command: list[str],
+    say: Say,
+    watch: Callable[[Plan, Callable[[], bool]], None],
+) -> None:
+    """``watch`` gets the plan, and a function that waits briefly and says whether the run goes on."""
+    log = campaign.root / "logs" / "snakemake.log"
+    with run_lock(campaign) as lock:
+        plan = make_plan(campaign, say)
+        error_path(campaign).unlink(missing_ok=True)
+        log.parent.mkdir(exist_ok=True)
+        with log.open("a") as stream:
+            start = stream.tell()
+            process = _start(command, campaign, plan, stream, lock)
+            try:
+                watch(plan, lambda: _goes_on(process))
+            finally:
+                _interrupt(process)
+    if process.returncode:
+        raise _failure(campaign, log, start)
+
+
+def _start(
+    command: list[str], campaign: Campaign, plan: Plan, log: IO[str], lock: IO[str]
+) -> subprocess.Popen[bytes]:
+    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+    def bind_to_launcher() -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job inherits it ignored
+        if prctl is not None:
+            prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    return subprocess.Popen(
+        command,
+        cwd=campaign.root,
+        env=os.environ | {_PLAN_VARIABLE: f"{plan.name} {plan.batches}"},
+        stdin=subprocess.DEVNULL,
+        stdout=log,
+        stderr=subprocess.STDOUT,
+        pass_fds=[lock.fileno()],  # where it can outlive the launcher, the lock goes with it
+        preexec_fn=bind_to_launcher,
+    )
+
+
+def _goes_on(process: subprocess.Popen[bytes]) -> bool:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(1.0)
+    return process.returncode is None
+
+
+def _interrupt(process: subprocess.Popen[bytes]) -> None:
+    """As Ctrl-C does: Snakemake cancels its cluster jobs, and local ones stop."""
+    if _goes_on(process):
+        with suppress(psutil.Error):
+            for child in [
+                psutil.Process(process.pid),
+                *psutil.Process(process.pid).children(recursive=True),
+            ]:
+                with suppress(psutil.Error):
+                    child.send_signal(signal.SIGINT)
+        process.wait()
+
+
+def error_path(campaign: Campaign) -> Path:
+    return campaign.work / "last-error.json"
+
+
+def leave_error(campaign: Campaign, error: WindlifeError) -> None:
+    """Let the launcher show a stage's message, which Snakemake would leave in a log."""
+    with suppress(OSError):
+        write_text(error_path(campaign), json.dumps([error.exit_code, str(error)]))
+
+
+def _failure(campaign: Campaign, log: Path, start: int) -> WindlifeError:
+    if error_path(campaign).is_file():
+        code, message = json.loads(read_text(error_path(campaign)))
+        return (InputError if code == InputError.exit_code else WindlifeError)(message)
+    lines = log.read_bytes()[start:].decode(errors="replace").strip().splitlines()
+    return WindlifeError(
+        "\n".join([f"The workflow stopped. The end of {log}:", *lines[-25:], ""])
+        + "Finished cases are kept; the same command goes on."
+    )
+
+
+class Workflow:
+    """What the Snakefile asks. Under plain ``snakemake`` it plans, as ``windlife run`` would."""
+
+    def __init__(
+        self, overrides: dict[str, Any], main_process: bool, dry: Callable[[], bool]
+    ) -> None:
+        self._main, self._dry = main_process, dry
+        self._given = os.environ.get(_PLAN_VARIABLE, "").split()
+        with _plain_errors():
+            planned = not main_process or (self._given and self._given[0] != "preview")
+            self.campaign = (
+                Campaign.as_planned(Path()) if planned else Campaign.open(Path(), overrides)
+            )
+        self.config = self.campaign.config
+
+    @cached_property
+    def _plan(self) -> Plan:
+        if self._given or not self._main:
+            name, batches = self._given or ("", "0")
+            return Plan(name, int(batches), 0)
+        with _plain_errors():
+            if self._dry():
+                return _preview(self.campaign, _say)[0]
+            held = ExitStack()
+            held.enter_context(run_lock(self.campaign))
+            atexit.register(held.close)
+            return make_plan(self.campaign, _say)
+
+    def study_inputs(self, name: str) -> list[str]:
+        with _plain_errors():
+            check_cases(name, self.config)
+        models = [
+            f"results/models/{state}-{load}.nc" for state in STATES for load in self.config.loads
+        ]
+        stamps = [*self.stamp("study")(None), *self.stamp("fit")(None)]
+        return ["results/store.nc", *stamps, *(models if name == "seeds" else [])]
+
+    def batches(self, _: object) -> list[str]:
+        return [
+            f"work/plans/{self._plan.name}/{number}.done" for number in range(self._plan.batches)
+        ]
+
+    def stamp(self, stage: str) -> Callable[[object], list[str]]:
+        def find(_: object) -> list[str]:
+            path = stamp_path(self.campaign, stage)
+            missing = self._plan.name == "preview" and not path.is_file()
+            return [] if missing else [str(path.relative_to(self.campaign.root))]
+
+        return find
+
+    def resources(self, batch: bool = False, memory_mb: int = 4000) -> dict[str, str | int]:
+        """For the SLURM executor. What is not set here is left to the profile."""
+        cluster = self.config.cluster
+        chosen = {
+            "slurm_partition": cluster.partition,
+            "slurm_account": cluster.account,
+            "qos": cluster.qos,
+        }
+        resources: dict[str, str | int] = {key: value for key, value in chosen.items() if value}
+        resources["runtime"] = cluster.minutes
+        resources["mem_mb_per_cpu"] = cluster.memory_mb if batch else memory_mb
+        if batch and cluster.mpi.launcher:
+            resources |= {"mpi": cluster.mpi.launcher, "tasks": cluster.cpus, "cpus_per_task": 1}
+        return resources
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except WindlifeError as error:
+        _say(f"Error: {error}")
+        raise SystemExit(error.exit_code) from None

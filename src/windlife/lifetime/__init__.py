@@ -1,0 +1,1 @@
+"""From short-term DELs to lifetime DELs. Arrays in, numbers out."""

@@ -1,0 +1,91 @@
+"""A campaign's Kriging models: one a state and load, on ln DEL."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from windlife.arrays import Floats
+from windlife.campaign.folder import Campaign
+from windlife.design.table import stream
+from windlife.errors import WindlifeError
+from windlife.kriging.storage import save_model
+from windlife.kriging.surrogate import Columns, Surrogate, nrmse
+from windlife.simulators.settings import Load
+from windlife.site import CONDITIONS
+from windlife.studies.runs import Runs
+
+PERIODS = {"misalignment": 360.0, "azimuth": 360.0}
+SEVEN_INPUTS = [*CONDITIONS, "azimuth", "rotor_speed"]
+_FEWEST_RUNS = 4
+_RUNS_FOR_A_TREND = 30  # below this, a trend in five to seven inputs follows the noise
+
+
+def takes_seven_inputs(train: Runs, load: Load) -> bool:
+    """An idling blade's loads hang on where it points and how it drifts."""
+    on_blade = re.match(r"-?(Root|Spn\d|B\d)", load.channel, re.IGNORECASE) is not None
+    return bool(
+        on_blade and (train["state"] == "idling").all() and np.isfinite(train["rotor_speed"]).all()
+    )
+
+
+def fit_rotor_speed(train: Runs, **settings: Any) -> Surrogate:
+    return Surrogate.fit(train, SEVEN_INPUTS[:-1], "rotor_speed", PERIODS, False, **settings)
+
+
+def fit_load(train: Runs, name: str, seven: bool, **settings: Any) -> Surrogate:
+    return Surrogate.fit(
+        train, SEVEN_INPUTS if seven else list(CONDITIONS), name, PERIODS, **settings
+    )
+
+
+def with_drawn_speed(rotor_speed: Surrogate, runs: Runs) -> Columns:
+    return rotor_speed.with_drawn_output(runs, stream(0, "rotor speed").standard_normal(runs.count))
+
+
+def predict_unseen(model: Surrogate, runs: Runs) -> Floats:
+    """As for conditions that were never simulated: the rotor's speed is drawn, not looked up."""
+    return model.median(with_drawn_speed(model.helper, runs) if model.helper else runs)
+
+
+def training_runs(campaign: Campaign, runs: Runs, state: str) -> Runs:
+    train = runs.of("train", state=state).rows(slice(campaign.config.kriging.max_training))
+    if train.count < _FEWEST_RUNS:
+        raise WindlifeError(
+            f"Only {train.count} {state} training cases count, which is too few for a model. "
+            "See which failed with: windlife status DIR"
+        )
+    return train
+
+
+def kriging_settings(campaign: Campaign) -> dict[str, Any]:
+    return campaign.config.kriging.model_dump(exclude={"max_training"})
+
+
+def fit_models(campaign: Campaign, state: str) -> None:
+    runs = Runs.read(campaign)
+    train, test = training_runs(campaign, runs, state), runs.of("test", state=state)
+    settings = kriging_settings(campaign)
+    if train.count < _RUNS_FOR_A_TREND:
+        settings["trend"] = "constant"
+    seven = [
+        name for name, load in campaign.config.loads.items() if takes_seven_inputs(train, load)
+    ]
+    rotor_speed = fit_rotor_speed(train, **settings) if seven else None
+    for name in campaign.config.loads:
+        model = fit_load(train, name, name in seven, **settings)
+        model = replace(model, helper=rotor_speed if name in seven else None)
+        about = {
+            "state": state,
+            "unit": runs.units[name],
+            "m": campaign.config.loads[name].m,
+            "simulator": runs.simulator,
+            "simulator_version": runs.version,
+            "failed": int(
+                (runs.of("train", "test", state=state, done=False)["status"] != "done").sum()
+            ),
+            "test_runs": test.count,
+            "test_nrmse": nrmse(predict_unseen(model, test), test[name]) if test.count else None,
+        }
+        save_model(replace(model, about=about), campaign.model(state, name))

@@ -1,0 +1,74 @@
+"""The runs in a campaign's store, as columns."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windlife.arrays import Floats
+from windlife.campaign.folder import Campaign
+from windlife.campaign.store import open_store
+from windlife.lifetime.weighting import time_shares
+
+
+@dataclass(frozen=True)
+class Runs(Mapping[str, NDArray[Any]]):
+    columns: dict[str, NDArray[Any]]
+    units: dict[str, str]
+    simulator: str
+    version: str
+
+    @classmethod
+    def read(cls, campaign: Campaign) -> "Runs":
+        with open_store(campaign.store) as store:
+            kept = {
+                str(name): variable
+                for name, variable in store.variables.items()
+                if variable.dims == ("case",) and _is_needed(str(name), campaign)
+            }
+            return cls(
+                {name: variable.to_numpy() for name, variable in kept.items()},
+                {name: variable.attrs.get("units", "") for name, variable in kept.items()},
+                store.attrs["simulator"],
+                store.attrs["simulator_version"],
+            )
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    @property
+    def count(self) -> int:
+        return len(self["case"])
+
+    def rows(self, chosen: NDArray[Any] | slice) -> "Runs":
+        columns = {name: values[chosen] for name, values in self.columns.items()}
+        return Runs(columns, self.units, self.simulator, self.version)
+
+    def of(self, *sets: str, state: str | None = None, done: bool = True) -> "Runs":
+        chosen = np.isin(self["set"], sets)
+        chosen &= self["state"] == state if state else True
+        chosen &= self["status"] == "done" if done else True
+        return self.rows(chosen)
+
+
+def design_shares(campaign: Campaign, design: Runs) -> Floats:
+    """The share of the turbine's life that each training and test case stands for."""
+    cut_in, cut_out = campaign.operating_range
+    in_range = (design["wind_speed"] >= cut_in) & (design["wind_speed"] <= cut_out)
+    range_share = campaign.site.share_between(cut_in, cut_out)
+    return time_shares(
+        design["state"] == "operating", in_range, range_share, campaign.config.lifetime.availability
+    )
+
+
+def _is_needed(name: str, campaign: Campaign) -> bool:
+    load, _, suffix = name.partition("_")
+    return name != "detail" and (load not in campaign.config.loads or suffix in ("", "exact"))
