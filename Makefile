@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-deps
+
+.PHONY: demo test lint bench
+
+demo: .venv/installed
+	test -f demo/config.yaml || $(BIN)/windlife init demo --preset demo
+	$(BIN)/windlife run demo
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-bench
+	$(BIN)/python scripts/benchmark.py
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --requirement envs/requirements.txt
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/installed-test: envs/requirements-test.txt .venv/installed
+	$(INSTALL) --requirement $<
+	touch $@
+
+.venv/installed-bench: envs/requirements-bench.txt .venv/installed-test
+	$(INSTALL) --requirement $<
+	touch $@

@@ -1,0 +1,56 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import FAKE_PROGRAM
+from hypothesis import settings
+
+from windlife.files import shipped
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=100, database=None
+)
+settings.load_profile("seeded")
+
+
+def _missing(marker):
+    if marker == "slurm":
+        running = shutil.which("sinfo") and os.environ.get("WINDLIFE_TEST_SLURM")
+        return None if running else "no test SLURM; run: scripts/with-slurm pytest -m slurm"
+    if not (shutil.which("openfast") and shutil.which("turbsim")):
+        return "openfast and turbsim are not on the PATH"
+    banner = subprocess.run(["openfast", "-v"], capture_output=True, text=True, check=False).stdout
+    return "this OpenFAST is older than 5.0" if "-v3." in banner or "-v4." in banner else None
+
+
+def pytest_runtest_setup(item):
+    for marker in ("openfast", "slurm"):
+        if item.get_closest_marker(marker) and (reason := _missing(marker)):
+            pytest.skip(reason)
+
+
+@pytest.fixture
+def deck(tmp_path):
+    """The main file of a copy of the shipped deck."""
+    folder = tmp_path / "my deck"
+    shutil.copytree(shipped("config", "turbines", "nrel5mw-oc3"), folder)
+    return folder / "turbine.fst"
+
+
+@pytest.fixture
+def fake(tmp_path):
+    """Settings for stand-ins of both programs, and a function that tells them how to behave."""
+    folder = tmp_path / "programs"
+    folder.mkdir()
+    for name in ("openfast", "turbsim"):
+        (folder / name).write_text(f"#!{sys.executable} -SE\n{FAKE_PROGRAM.read_text()}")
+        (folder / name).chmod(0o755)
+
+    def behave(**behaviour):
+        (folder / "behaviour.json").write_text(json.dumps(behaviour))
+
+    behave()
+    return {name: str(folder / name) for name in ("openfast", "turbsim")}, behave

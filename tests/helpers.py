@@ -1,0 +1,104 @@
+"""What several test files share."""
+
+import csv
+import io
+import subprocess
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+import yaml
+
+from windlife.campaign.batch import run_batch
+from windlife.campaign.folder import Campaign
+from windlife.campaign.journal import journals, read_entries
+from windlife.campaign.plan import make_plan
+from windlife.campaign.store import write_store
+from windlife.campaign.survey import Survey
+from windlife.cli import main
+from windlife.design.case import Case
+from windlife.simulators.deck.collect import read_input
+from windlife.simulators.deck.rosco import package_folder
+
+DATA = Path(__file__).parent / "data"
+FAKE_PROGRAM = Path(__file__).with_name("fake_program.py")
+WINDLIFE = [sys.executable, "-m", "windlife"]
+OPERATING = Case("a", "operating", 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 11, 12, 60.0)
+IDLING = Case("b", "idling", 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 11, 12, 200.0)
+SMALL = {"operating": 8, "idling": 8, "run_in": {"operating": 20, "idling": 20}}
+
+
+def windlife(*arguments):
+    """Run a command in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    argv = ["windlife", *map(str, arguments)]
+    with mock.patch.object(sys, "argv", argv), redirect_stdout(out), redirect_stderr(err):
+        try:
+            main()
+        except SystemExit as stop:
+            return SimpleNamespace(code=stop.code, out=out.getvalue(), err=err.getvalue())
+    raise AssertionError("the command did not exit")
+
+
+def launch(folder, *arguments, check=True):
+    """``windlife run`` in a process of its own."""
+    done = subprocess.run(
+        [*WINDLIFE, "run", folder, *arguments], capture_output=True, text=True, check=False
+    )
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def configure(folder, **settings):
+    folder.mkdir(parents=True, exist_ok=True)
+    data = {"simulator": "builtin", "design": SMALL} | settings
+    (folder / "config.yaml").write_text(yaml.safe_dump(data), encoding="utf-8")
+    return folder
+
+
+def run_stages(folder):
+    """Plan, simulate and store, without Snakemake. Returns what the user was told."""
+    said = []
+    plan = make_plan(Campaign.open(folder), said.append)
+    campaign = Campaign.as_planned(folder)
+    for number in range(plan.batches):
+        run_batch(campaign, plan.name, number, 1)
+    write_store(Survey(campaign))
+    return "\n".join(said)
+
+
+def pending(folder):
+    """How many operating and idling cases would run."""
+    survey = Survey(Campaign.open(folder))
+    return int((survey.pending & survey.operating).sum()), int(
+        (survey.pending & ~survey.operating).sum()
+    )
+
+
+def recorded(folder):
+    return [entry.key for entry in read_entries(journals(folder / "runs"))]
+
+
+def read_rows(path):
+    with Path(path).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def set_keyword(path, key, value):
+    file = read_input(path)
+    file.set(key, value)
+    path.write_text(file.text)
+
+
+def replace_text(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new))
+
+
+def rosco_deck(kind):
+    """An IEA 15 MW deck from the rosco package."""
+    name = f"IEA-15-240-RWT-{kind}"
+    return str(package_folder().parent / f"Examples/Test_Cases/IEA-15-240-RWT/{name}/{name}.fst")

@@ -1,0 +1,213 @@
+"""Whole campaigns through Snakemake: locally, on MPI ranks, under SIGKILL, and on a real SLURM."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from helpers import SMALL, WINDLIFE, configure, launch, read_rows, recorded, windlife
+
+from windlife.files import shipped
+
+AWKWARD = 'l\'été "2026" $(touch hacked) `x`; a b'
+DESIGN = SMALL | {"operating": 60, "idling": 60}
+# The plugin waits 40 s before it first asks about a job.
+SLURM = ["--profile", "slurm", "--", "--slurm-init-seconds-before-status-checks", "2"]
+
+
+def results(folder):
+    return [(folder / "results" / name).read_bytes() for name in ("store.nc", "lifetime.csv")]
+
+
+def until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+def start(folder, *arguments):
+    return subprocess.Popen(
+        [*WINDLIFE, "run", folder, *arguments],
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+@pytest.fixture(scope="module")
+def one_core(tmp_path_factory):
+    folder = configure(tmp_path_factory.mktemp("one"), design=DESIGN)
+    assert "Lifetime DELs" in launch(folder, "--cores", "1").stdout
+    return folder
+
+
+def test_a_second_run_does_nothing_and_a_new_availability_only_reweights(one_core, tmp_path):
+    folder = tmp_path / "copy"
+    subprocess.run(["cp", "-a", one_core, folder], check=True)
+
+    def times():
+        return {path.name: path.stat().st_mtime_ns for path in folder.glob("results/**/*.*")}
+
+    before = times()
+    launch(folder)
+    assert times() == before
+    configure(folder, design=DESIGN, lifetime={"availability": 0.0})
+    assert json.loads(windlife("status", folder, "--json").out)["lifetime"] == "outdated"
+    launch(folder)
+    assert [name for name, when in times().items() if when != before[name]] == ["lifetime.csv"]
+    for old, new in zip(
+        *(read_rows(f / "results/lifetime.csv") for f in (one_core, folder)), strict=True
+    ):
+        assert float(new["del"]) == pytest.approx(float(old["del_unavailable"]))
+
+
+def test_two_cores_small_batches_and_an_awkward_path_change_no_bit(one_core, tmp_path):
+    folder = configure(tmp_path / AWKWARD, design=DESIGN, cluster={"batch_size": 70})
+    launch(folder, "--cores", "2")
+    assert results(folder) == results(one_core)
+    assert not list(tmp_path.rglob("hacked"))
+
+
+def test_mpi_under_plain_snakemake_changes_no_bit(one_core, tmp_path):
+    configure(tmp_path, design=DESIGN, cluster={"cpus": 2, "mpi": {"launcher": "mpiexec"}})
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--profile",
+        "profiles/local",
+        "--directory",
+        tmp_path,
+    ]
+    subprocess.run(command, cwd=shipped(), check=True)
+    assert results(tmp_path) == results(one_core)
+
+
+def test_ranks_that_do_not_see_each_other_are_refused(tmp_path):
+    configure(tmp_path, cluster={"cpus": 2, "mpi": {"launcher": "mpiexec"}})
+    plan = windlife("stage", "plan", tmp_path).out.split()[0]
+    alone = subprocess.run(
+        [*WINDLIFE, "stage", "simulate", tmp_path, plan, "0", "--as-rank"],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (alone.returncode, "MPI sees 1" in alone.stderr, recorded(tmp_path)) == (2, True, [])
+
+
+def test_twenty_kills_lose_nothing_and_repeat_nothing(one_core, tmp_path):
+    rng = random.Random(0)
+    configure(tmp_path, design=DESIGN, cluster={"batch_size": 50})
+    for number in range(20):
+        before = len(recorded(tmp_path))
+        with start(tmp_path, "--cores", "2") as run:
+            if number % 5 == 0 or before == 120:  # while it plans, or makes the results
+                time.sleep(rng.uniform(0.5, 4 if before < 120 else 9))
+            else:
+                target = min(before + rng.randint(1, 12), 120)
+                until(lambda target=target: len(recorded(tmp_path)) >= target)
+                time.sleep(rng.uniform(0, 0.05))
+            if run.poll() is None:
+                # The launcher alone leaves its jobs behind, for the next run to wait for.
+                (os.kill if number == 13 else os.killpg)(run.pid, signal.SIGKILL)
+        assert run.returncode in (0, -signal.SIGKILL)
+    launch(tmp_path)
+    assert len(recorded(tmp_path)) == len(set(recorded(tmp_path))) == 120
+    assert results(tmp_path) == results(one_core)
+
+
+def test_sigterm_stops_the_programs_and_clears_the_scratch(tmp_path, fake):
+    fake[1](seconds=100)
+    (tmp_path / "scratch").mkdir()
+    folder = configure(
+        tmp_path / "c",
+        simulator="openfast",
+        openfast=fake[0],
+        cluster={"scratch": str(tmp_path / "scratch")},
+    )
+    with start(folder, "--cores", "2") as run:
+        until((tmp_path / "programs/started.txt").exists)
+        run.terminate()
+        assert run.wait(60) != 0
+    assert (list((tmp_path / "scratch").iterdir()), recorded(folder)) == ([], [])
+
+
+def test_a_stages_message_reaches_the_user(tmp_path, fake):
+    fake[1](fault="constant")
+    folder = configure(
+        tmp_path / "c", simulator="openfast", openfast=fake[0], cluster={"retries": 0}
+    )
+    done = launch(folder, "--cores", "1", check=False)
+    assert (done.returncode, "Error: Stopped after 10 failures in a row" in done.stderr) == (
+        1,
+        True,
+    )
+
+
+def test_the_paper_presets_dry_run_needs_no_openfast_and_writes_no_plan(tmp_path, monkeypatch):
+    windlife("init", tmp_path, "--preset", "paper")
+    monkeypatch.setenv("PATH", "/usr/bin:/bin")
+    said = launch(tmp_path, "--dry-run").stdout
+    cases = int(
+        next(line for line in said.splitlines() if "to run" in line).split()[0].replace(",", "")
+    )
+    assert cases > 20_000 + 13_500 + 170_000 + 590_000
+    assert all(word in said for word in ("simulation jobs", "CPU hours", "MB of disk", "simulate"))
+    assert not (tmp_path / "work").exists()
+
+
+def jobs(*states):
+    listed = subprocess.run(
+        ["squeue", "-h", f"--states={','.join(states)}", "-o", "%i"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return listed.stdout.split()
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize(
+    "mpi", [{}, {"launcher": "srun", "interface": "pmi2"}], ids=["pool", "mpi"]
+)
+def test_slurm_changes_no_bit(one_core, tmp_path, mpi):
+    cluster = {"cpus": 2, "batch_size": 60, "partition": "test", "retries": 0, "mpi": mpi}
+    folder = configure(tmp_path / AWKWARD, design=DESIGN, cluster=cluster)
+    launch(folder, *SLURM)
+    assert results(folder) == results(one_core)
+    assert not list(tmp_path.rglob("hacked"))
+
+
+@pytest.mark.slurm
+def test_slurm_goes_on_after_a_cancel_a_time_out_and_a_killed_launcher(tmp_path, fake):
+    fake[1](seconds=3)
+    cluster = {"cpus": 1, "batch_size": 8, "minutes": 1}
+    folder = configure(tmp_path / "c", simulator="openfast", openfast=fake[0], cluster=cluster)
+    started = tmp_path / "programs/started.txt"
+    with start(folder, "store", *SLURM) as run:
+        until(lambda: len(recorded(folder)) >= 2)
+        os.killpg(run.pid, signal.SIGKILL)
+    left = jobs("RUNNING")
+    with start(folder, "store", *SLURM) as run:
+        assert "2 jobs of an earlier run are still queued" in run.stderr.readline()
+        assert jobs("RUNNING", "PENDING") == left
+        subprocess.run(["scancel", *left], check=True)
+        before = until(
+            lambda: not set(left) & set(jobs("RUNNING", "COMPLETING")) and len(recorded(folder))
+        )
+        until(lambda: len(recorded(folder)) > before)
+        fake[1](seconds=1000)  # from here on the job runs into its limit
+        until(lambda: jobs("TIMEOUT"))
+        count = len(started.read_text().split())
+        until(lambda: len(started.read_text().split()) > count)  # Snakemake has sent it again
+        fake[1]()
+        subprocess.run(["scancel", *jobs("RUNNING")], check=True)
+        assert run.wait(600) == 0, run.stderr.read()
+    assert len(recorded(folder)) == len(set(recorded(folder))) == 16
+    assert json.loads(windlife("status", folder, "--json").out)["done"] == 16
