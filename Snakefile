@@ -4,12 +4,12 @@ import sys
 
 from snakemake.utils import min_version
 
-from windlife.launcher import Workflow
+from windlife.launcher.snakefile import Workflow
 
 min_version("9.0")
 
 # Validates config.yaml, with --configfile and --config laid over it.
-CAMPAIGN = Workflow(config, workflow.is_main_process, lambda: workflow.dryrun)
+CAMPAIGN = Workflow(config, workflow)
 STAGE = [sys.executable, "-m", "windlife", "stage"]
 
 

@@ -74,6 +74,7 @@ def test_loads_are_added_changed_and_dropped(tmp_path):
         ("cluster: {modules: ['$(touch x)']}", "cluster.modules.0"),
         ("seed: 1\nseed: 2", "line 2: 'seed' is given twice"),
         ("design:\n  idling: 9\n operating: 9", "line 3"),
+        ("# nothing", "holds no settings"),
         ("- a", "valid dictionary"),
         ("simulator: existing", "need each other"),
         ("openfast: {openfast: not-installed}", "openfast.openfast: found no program"),

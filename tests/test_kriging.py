@@ -271,7 +271,7 @@ def test_refusals(model, rows, message):
 def test_a_stored_model_predicts_the_same(tmp_path, options):
     x, y = sample(120)
     data = dict(zip("abcy", [*x.T, np.exp(y)], strict=True))
-    model = Surrogate.fit(data, list("abc"), "y", {"b": 100}, **options)
+    model = Surrogate.fit(data, list("abc"), "y", {"b": 100}, log_inputs=["c"], **options)
     save_model(model, tmp_path / "m.nc")
     np.testing.assert_allclose(
         load_model(tmp_path / "m.nc").parts(data), model.parts(data), rtol=1e-10

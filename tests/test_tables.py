@@ -67,3 +67,9 @@ def test_numbers_survive_writing(tmp_path_factory, values):
     path = tmp_path_factory.getbasetemp() / "numbers.csv"
     path.write_text(format_table(["x"], [[value] for value in values]))
     assert read_table(path, ["x"]).numbers("x") == values
+
+
+def test_a_name_in_an_unknown_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "cases.csv").write_bytes(CLEAN.replace("idling-20", "шторм").encode("cp1251"))
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        read_cases(tmp_path / "cases.csv")

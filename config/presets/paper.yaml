@@ -18,6 +18,7 @@ design:
 
 kriging:
   noise: constant
+  log_inputs: false
 
 studies:                    # windlife run DIR studies
   states: [idling]

@@ -65,12 +65,15 @@ def load_yaml(path: Path, model: type[M]) -> M:
 
 def read_yaml(path: Path) -> Any:
     try:
-        return yaml.load(read_text(path).replace("\N{NO-BREAK SPACE}", " "), Loader=_Loader)
+        data = yaml.load(read_text(path).replace("\N{NO-BREAK SPACE}", " "), Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
         raise InputError(f"{path}, line {line}: {error.problem}.") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML: {error}") from None
+    if data is None:
+        raise InputError(f"{path} holds no settings.")
+    return data
 
 
 def validate(data: Any, model: type[M], source: str, folder: Path) -> M:

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from windlife.errors import InputError, did_you_mean
-from windlife.files import read_text, write_text
+from windlife.files import decode, encoding_of, read_bytes, write_text
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})?")
@@ -26,6 +26,7 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
+    encoding_known: bool
 
     def position(self, column: str) -> int | None:
         """By its exact name, or else regardless of letter case and spacing."""
@@ -38,11 +39,16 @@ class Table:
     def text(self, column: str) -> list[str]:
         index = self.position(column)
         assert index is not None
-        return [_unescape(row[index]) for row in self.rows]
+        cells = [_unescape(row[index]) for row in self.rows]
+        if not self.encoding_known and not all(map(str.isascii, cells)):
+            raise InputError(
+                f"{self.path}: {column} has letters in an unknown encoding. Save the file as UTF-8."
+            )
+        return cells
 
     def error(self, row: int, column: str, problem: str) -> InputError:
-        cell = self.text(column)[row]
-        return InputError(f"{self.path}, line {self.lines[row]}: {column} '{cell}' {problem}.")
+        cell, stop = self.text(column)[row], "" if problem.endswith("?") else "."
+        return InputError(f"{self.path}, line {self.lines[row]}: {column} {cell!r} {problem}{stop}")
 
     def numbers(self, column: str, gaps: bool = False) -> list[float]:
         """With ``gaps``, an empty cell or one that says so is NaN."""
@@ -75,7 +81,8 @@ def _loose(name: str) -> str:
 
 def read_table(path: Path, required: Sequence[str]) -> Table:
     """The header is the first row that has all the ``required`` columns."""
-    text = read_text(path)
+    data = read_bytes(path)
+    text = decode(data)
     if text.startswith("PK\x03\x04"):
         raise InputError(f"{path} is a spreadsheet or an archive. Save it as CSV.")
     header, rows = _split(path, text, required)
@@ -89,7 +96,8 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     for line, row in rows:
         if len(row) < width or any(row[width:]):
             raise InputError(f"{path}, line {line}: {len(row)} cells under a header of {width}.")
-    return Table(path, header, [row[:width] for _, row in rows], [line for line, _ in rows])
+    lines = [line for line, _ in rows]
+    return Table(path, header, [row[:width] for _, row in rows], lines, bool(encoding_of(data)))
 
 
 def _is_units(row: list[str]) -> bool:

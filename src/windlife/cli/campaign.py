@@ -68,11 +68,11 @@ def run(
 
     Example: windlife run my-site --profile slurm
     """
-    from windlife import launcher
     from windlife.campaign.folder import Campaign
     from windlife.campaign.plan import Plan
     from windlife.campaign.progress import EndedCases
     from windlife.cli.results import print_lifetime
+    from windlife.launcher import run as launcher
     from windlife.parallel import exit_on_termination
 
     extra = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []

@@ -39,6 +39,9 @@ def fit(
             metavar="COL", help="An input in degrees. misalignment and azimuth are angles anyway."
         ),
     ] = None,
+    log_input: Annotated[
+        list[str] | None, typer.Option(metavar="COL", help="Take this input's logarithm.")
+    ] = None,
     log: Annotated[bool, typer.Option("--log/--no-log", help="Fit the output's logarithm.")] = True,
     skip_gaps: Annotated[
         bool, typer.Option("--skip-gaps", help="Leave out rows with missing values.")
@@ -53,10 +56,16 @@ def fit(
 
     refuse_overwriting(target, table)
     inputs = [*inputs, *(more or [])]  # --input a b c
-    if strangers := set(angle or []) - set(inputs):
-        raise InputError(f"--angle {min(strangers)} is not one of the inputs.")
+    if strangers := {*(angle or []), *(log_input or [])} - set(inputs):
+        raise InputError(f"{min(strangers)} is not one of the inputs.")
     periods = {name: 360.0 for name in inputs if name in (angle or []) or name.lower() in _ANGLES}
-    settings = {"kernel": kernel, "trend": trend, "ard": ard, "noise": noise}
+    settings = {
+        "kernel": kernel,
+        "trend": trend,
+        "ard": ard,
+        "noise": noise,
+        "log_inputs": log_input or (),
+    }
     model, notes = fit_table(table, inputs, output, periods, log, skip_gaps, **settings)
     save_model(model, target)
     for note in notes:

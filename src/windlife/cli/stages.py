@@ -25,7 +25,7 @@ app = typer.Typer(
 def _stage(folder: Path) -> Iterator["Campaign"]:
     from windlife.campaign.folder import Campaign
     from windlife.campaign.locks import stage_running
-    from windlife.launcher import leave_error
+    from windlife.launcher.run import leave_error
     from windlife.parallel import exit_on_termination
 
     exit_on_termination()

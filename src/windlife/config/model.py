@@ -37,6 +37,11 @@ class KrigingSettings(Model):
     """A length scale for each input."""
     noise: Literal["constant", "varying"] = "varying"
     """The papers take the seed scatter as constant."""
+    log_inputs: bool = True
+    """Take logarithms of turbulence intensity, Hs and Tp, in which ln DEL is nearer to linear.
+
+    The papers do not.
+    """
     max_training: int = Field(10_000, ge=4)
     """Train on no more than this many cases a state. Memory grows with its square."""
 

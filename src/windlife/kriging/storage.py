@@ -33,6 +33,7 @@ def _write(model: Surrogate, group: h5netcdf.Group) -> None:
     parameters = posterior.parameters
     group.attrs.update(
         inputs=json.dumps(list(model.inputs)),
+        log_inputs=json.dumps(list(model.log_inputs)),
         output=model.output,
         transform="ln" if model.logarithmic else "none",
         kernel=KERNELS[posterior.kind],
@@ -119,6 +120,7 @@ def _read(group: h5netcdf.Group) -> Surrogate:
         json.loads(attrs["inputs"]),
         attrs["output"],
         attrs["transform"] == "ln",
+        json.loads(attrs["log_inputs"]),
         _read(group.groups["helper"]) if "helper" in group.groups else None,
         json.loads(attrs["about"]),
     )

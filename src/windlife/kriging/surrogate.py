@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windlife.arrays import Floats
+from windlife.errors import InputError
 from windlife.kriging.estimator import ExtrapolationWarning, Kriging, Prediction
 
 Columns = Mapping[str, Floats]
@@ -22,6 +23,7 @@ class Surrogate:
     inputs: Sequence[str]
     output: str
     logarithmic: bool = True
+    log_inputs: Sequence[str] = ()
     helper: "Surrogate | None" = None
     about: dict[str, Any] = field(default_factory=dict)
 
@@ -33,14 +35,15 @@ class Surrogate:
         output: str,
         periods: Mapping[str, float] | None = None,
         logarithmic: bool = True,
+        log_inputs: Sequence[str] = (),
         **settings: Any,
     ) -> "Surrogate":
         by_column = {
             i: periods[name] for i, name in enumerate(inputs) if periods and name in periods
         }
         y = np.log(data[output]) if logarithmic else data[output]
-        kriging = Kriging(periods=by_column, **settings).fit(_matrix(data, inputs), y)
-        return cls(kriging, list(inputs), output, logarithmic)
+        kriging = Kriging(periods=by_column, **settings).fit(_matrix(data, inputs, log_inputs), y)
+        return cls(kriging, list(inputs), output, logarithmic, tuple(log_inputs))
 
     @property
     def required(self) -> list[str]:
@@ -57,12 +60,14 @@ class Surrogate:
     def median(self, data: Columns) -> Floats:
         """exp(mean), as in the papers."""
         with _quietly():
-            return self.restore(np.asarray(self.kriging.predict(_matrix(data, self.inputs))))
+            return self.restore(
+                np.asarray(self.kriging.predict(_matrix(data, self.inputs, self.log_inputs)))
+            )
 
     def parts(self, data: Columns) -> Prediction:
         """On the scale that was fitted."""
         with _quietly():
-            return self.kriging.predict_parts(_matrix(data, self.inputs))
+            return self.kriging.predict_parts(_matrix(data, self.inputs, self.log_inputs))
 
     def bounds(self, parts: Prediction, level: float = 0.9) -> tuple[Floats, Floats]:
         low, high = (
@@ -72,15 +77,21 @@ class Surrogate:
 
     def outside(self, data: Columns) -> NDArray[np.bool_]:
         """By row and input: whether it is beyond the training range. Callers must report it."""
-        return self.kriging._posterior.inputs.outside(_matrix(data, self.inputs))
+        return self.kriging._posterior.inputs.outside(_matrix(data, self.inputs, self.log_inputs))
 
 
 def _quietly() -> warnings.catch_warnings:
     return warnings.catch_warnings(action="ignore", category=ExtrapolationWarning)
 
 
-def _matrix(data: Columns, names: Sequence[str]) -> Floats:
-    return np.column_stack([data[name] for name in names])
+def _matrix(data: Columns, names: Sequence[str], logged: Sequence[str]) -> Floats:
+    for name in logged:
+        if (data[name] <= 0).any():
+            raise InputError(
+                f"The model takes the logarithm of {name}, but that is "
+                f"{data[name].min():g} in a row."
+            )
+    return np.column_stack([np.log(data[name]) if name in logged else data[name] for name in names])
 
 
 def nrmse(predicted: Floats, simulated: Floats) -> float:

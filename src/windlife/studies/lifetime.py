@@ -108,10 +108,10 @@ def _warnings(row: dict[str, Any], runs: Runs) -> list[str]:
     fewest = min(int((runs["state"] == state).sum()) for state in STATES)
     if fewest < _FEW_RUNS:
         warnings.append(f"{fewest} runs in a state are a trial, not an assessment")
-    if row["del_of_runs"] > (1 + _NOTABLE) * row["del"]:
-        warnings.append(
-            f"the runs' own average is {row['del_of_runs'] / row['del'] - 1:.0%} higher"
-        )
+    difference = row["del_of_runs"] / row["del"] - 1
+    if difference > _NOTABLE or difference < -5 * _NOTABLE:  # too low a DEL is the unsafe error
+        side = "higher" if difference > 0 else "lower"
+        warnings.append(f"the runs' own average is {abs(difference):.0%} {side}")
     if row["extrapolated_share"] > 2.5 * _NOTABLE:
         warnings.append(
             f"{row['extrapolated_share']:.0%} of the damage lies outside the training range"

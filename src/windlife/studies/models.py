@@ -18,6 +18,7 @@ from windlife.studies.runs import Runs
 
 PERIODS = {"misalignment": 360.0, "azimuth": 360.0}
 SEVEN_INPUTS = [*CONDITIONS, "azimuth", "rotor_speed"]
+_LOG_INPUTS = ("turbulence_intensity", "hs", "tp")
 _FEWEST_RUNS = 4
 _RUNS_FOR_A_TREND = 30  # below this, a trend in five to seven inputs follows the noise
 
@@ -60,7 +61,8 @@ def training_runs(campaign: Campaign, runs: Runs, state: str) -> Runs:
 
 
 def kriging_settings(campaign: Campaign) -> dict[str, Any]:
-    return campaign.config.kriging.model_dump(exclude={"max_training"})
+    settings = campaign.config.kriging.model_dump(exclude={"max_training"})
+    return settings | {"log_inputs": _LOG_INPUTS if settings["log_inputs"] else ()}
 
 
 def fit_models(campaign: Campaign, state: str) -> None:

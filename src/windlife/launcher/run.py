@@ -1,32 +1,29 @@
-"""Start Snakemake, and serve the Snakefile. No other module knows of either."""
+"""Plan, then start Snakemake and watch it."""
 
-import atexit
 import ctypes
 import json
 import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import psutil
 
 from windlife.campaign.folder import Campaign
 from windlife.campaign.locks import run_lock
 from windlife.campaign.plan import Plan, Say, make_plan, preview
-from windlife.campaign.stamps import changed_stamps, stamp_path
+from windlife.campaign.stamps import changed_stamps
 from windlife.campaign.survey import Survey
-from windlife.design.case import STATES
 from windlife.errors import InputError, WindlifeError, did_you_mean
 from windlife.files import read_text, shipped, write_text
 from windlife.studies import STUDIES, check_cases
 
 TARGETS = ("all", "store", "models", "lifetime", "studies", *STUDIES)
-_PLAN_VARIABLE = "WINDLIFE_PLAN"
+PLAN_VARIABLE = "WINDLIFE_PLAN"
 _PR_SET_PDEATHSIG = 1
 
 
@@ -84,18 +81,19 @@ def _find_profile(name: str) -> str:
 
 
 def dry_run(campaign: Campaign, command: list[str], say: Say) -> None:
-    plan, stale = _preview(campaign, say)
+    plan, stale = preview_plan(campaign, say)
     forced = ["--forcerun", *stale] if stale else []
-    environment = os.environ | {_PLAN_VARIABLE: f"{plan.name} {plan.batches}"}
+    environment = os.environ | {PLAN_VARIABLE: f"{plan.name} {plan.batches}"}
     command = [*command, "--dry-run", "--quiet", "rules", "host", *forced]
     if subprocess.run(command, cwd=campaign.root, env=environment, check=False).returncode:
         raise WindlifeError("Snakemake's dry run failed; its message is above.")
 
 
-def _preview(campaign: Campaign, say: Say) -> tuple[Plan, list[str]]:
+def preview_plan(campaign: Campaign, say: Say) -> tuple[Plan, list[str]]:
     survey = Survey(campaign, without_programs=True)
     sizes = preview(survey, say)
-    stale = [stage for stage in changed_stamps(survey) if stage != "study" and survey.done]
+    changed = changed_stamps(survey) if survey.done else {}
+    stale = [stage for stage in changed if stage != "study"]
     return Plan("preview", len(sizes), sum(sizes)), stale
 
 
@@ -135,7 +133,7 @@ def _start(
     return subprocess.Popen(
         command,
         cwd=campaign.root,
-        env=os.environ | {_PLAN_VARIABLE: f"{plan.name} {plan.batches}"},
+        env=os.environ | {PLAN_VARIABLE: f"{plan.name} {plan.batches}"},
         stdin=subprocess.DEVNULL,
         stdout=log,
         stderr=subprocess.STDOUT,
@@ -182,82 +180,3 @@ def _failure(campaign: Campaign, log: Path, start: int) -> WindlifeError:
         "\n".join([f"The workflow stopped. The end of {log}:", *lines[-25:], ""])
         + "Finished cases are kept; the same command goes on."
     )
-
-
-class Workflow:
-    """What the Snakefile asks. Under plain ``snakemake`` it plans, as ``windlife run`` would."""
-
-    def __init__(
-        self, overrides: dict[str, Any], main_process: bool, dry: Callable[[], bool]
-    ) -> None:
-        self._main, self._dry = main_process, dry
-        self._given = os.environ.get(_PLAN_VARIABLE, "").split()
-        with _plain_errors():
-            planned = not main_process or (self._given and self._given[0] != "preview")
-            self.campaign = (
-                Campaign.as_planned(Path()) if planned else Campaign.open(Path(), overrides)
-            )
-        self.config = self.campaign.config
-
-    @cached_property
-    def _plan(self) -> Plan:
-        if self._given or not self._main:
-            name, batches = self._given or ("", "0")
-            return Plan(name, int(batches), 0)
-        with _plain_errors():
-            if self._dry():
-                return _preview(self.campaign, _say)[0]
-            held = ExitStack()
-            held.enter_context(run_lock(self.campaign))
-            atexit.register(held.close)
-            return make_plan(self.campaign, _say)
-
-    def study_inputs(self, name: str) -> list[str]:
-        with _plain_errors():
-            check_cases(name, self.config)
-        models = [
-            f"results/models/{state}-{load}.nc" for state in STATES for load in self.config.loads
-        ]
-        stamps = [*self.stamp("study")(None), *self.stamp("fit")(None)]
-        return ["results/store.nc", *stamps, *(models if name == "seeds" else [])]
-
-    def batches(self, _: object) -> list[str]:
-        return [
-            f"work/plans/{self._plan.name}/{number}.done" for number in range(self._plan.batches)
-        ]
-
-    def stamp(self, stage: str) -> Callable[[object], list[str]]:
-        def find(_: object) -> list[str]:
-            path = stamp_path(self.campaign, stage)
-            missing = self._plan.name == "preview" and not path.is_file()
-            return [] if missing else [str(path.relative_to(self.campaign.root))]
-
-        return find
-
-    def resources(self, batch: bool = False, memory_mb: int = 4000) -> dict[str, str | int]:
-        """For the SLURM executor. What is not set here is left to the profile."""
-        cluster = self.config.cluster
-        chosen = {
-            "slurm_partition": cluster.partition,
-            "slurm_account": cluster.account,
-            "qos": cluster.qos,
-        }
-        resources: dict[str, str | int] = {key: value for key, value in chosen.items() if value}
-        resources["runtime"] = cluster.minutes
-        resources["mem_mb_per_cpu"] = cluster.memory_mb if batch else memory_mb
-        if batch and cluster.mpi.launcher:
-            resources |= {"mpi": cluster.mpi.launcher, "tasks": cluster.cpus, "cpus_per_task": 1}
-        return resources
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr)
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    try:
-        yield
-    except WindlifeError as error:
-        _say(f"Error: {error}")
-        raise SystemExit(error.exit_code) from None

@@ -1,0 +1,121 @@
+"""What the Snakefile calls."""
+
+import atexit
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from snakemake_interface_executor_plugins import utils
+
+from windlife.campaign.folder import Campaign, merge
+from windlife.campaign.locks import run_lock
+from windlife.campaign.plan import Plan, make_plan
+from windlife.campaign.stamps import stamp_path
+from windlife.design.case import STATES
+from windlife.errors import WindlifeError
+from windlife.files import shipped
+from windlife.launcher.run import PLAN_VARIABLE, preview_plan
+from windlife.schema import read_yaml
+from windlife.studies import check_cases
+
+
+class Workflow:
+    """What the Snakefile asks. Under plain ``snakemake`` it plans, as ``windlife run`` would."""
+
+    def __init__(self, overrides: dict[str, Any], workflow: Any) -> None:
+        """``overrides`` and ``workflow`` are the Snakefile's ``config`` and ``workflow``."""
+        _quote_for_the_shell()
+        self._workflow = workflow
+        self._given = os.environ.get(PLAN_VARIABLE, "").split()
+        with _plain_errors():
+            if not workflow.is_main_process or (self._given and self._given[0] != "preview"):
+                self.campaign = Campaign.as_planned(Path())
+            else:
+                if not (Path("config.yaml").exists() or workflow.overwrite_configfiles):
+                    _say("There is no config.yaml here, so this is the demo preset.")
+                    overrides = merge(
+                        read_yaml(shipped("config", "presets", "demo.yaml")), overrides
+                    )
+                self.campaign = Campaign.open(Path(), overrides)
+        self.config = self.campaign.config
+
+    @cached_property
+    def _plan(self) -> Plan:
+        if self._given or not self._workflow.is_main_process:
+            name, batches = self._given or ("", "0")
+            return Plan(name, int(batches), 0)
+        with _plain_errors():
+            if self._workflow.dryrun:
+                return preview_plan(self.campaign, _say)[0]
+            held = ExitStack()
+            held.enter_context(run_lock(self.campaign))
+            atexit.register(held.close)
+            return make_plan(self.campaign, _say)
+
+    def study_inputs(self, name: str) -> list[str]:
+        with _plain_errors():
+            check_cases(name, self.config)
+        models = [
+            f"results/models/{state}-{load}.nc" for state in STATES for load in self.config.loads
+        ]
+        stamps = [*self.stamp("study")(None), *self.stamp("fit")(None)]
+        return ["results/store.nc", *stamps, *(models if name == "seeds" else [])]
+
+    def batches(self, _: object) -> list[str]:
+        return [
+            f"work/plans/{self._plan.name}/{number}.done" for number in range(self._plan.batches)
+        ]
+
+    def stamp(self, stage: str) -> Callable[[object], list[str]]:
+        def find(_: object) -> list[str]:
+            path = stamp_path(self.campaign, stage)
+            missing = self._plan.name == "preview" and not path.is_file()
+            return [] if missing else [str(path.relative_to(self.campaign.root))]
+
+        return find
+
+    def resources(self, batch: bool = False, memory_mb: int = 4000) -> dict[str, str | int]:
+        """For the SLURM executor. What is not set here is left to the profile."""
+        cluster = self.config.cluster
+        chosen = {
+            "slurm_partition": cluster.partition,
+            "slurm_account": cluster.account,
+            "qos": cluster.qos,
+        }
+        resources: dict[str, str | int] = {key: value for key, value in chosen.items() if value}
+        resources["runtime"] = cluster.minutes
+        resources["mem_mb_per_cpu"] = cluster.memory_mb if batch else memory_mb
+        if batch and cluster.mpi.launcher:
+            resources |= {"mpi": cluster.mpi.launcher, "tasks": cluster.cpus, "cpus_per_task": 1}
+        return resources
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except WindlifeError as error:
+        _say(f"Error: {error}")
+        raise SystemExit(error.exit_code) from None
+
+
+def _quote_for_the_shell() -> None:
+    """Snakemake 9 quotes paths in a cluster job's command with repr(). A shell then trips over
+    quotes in the campaign's path, and runs any $(...) in it."""
+    original = utils.format_cli_value
+
+    def format_cli_value(value: Any, quote: bool = False, base64_encode: bool = False) -> str:
+        if quote and not base64_encode and isinstance(value, str) and not utils.is_quoted(value):
+            return shlex.quote(value)
+        return original(value, quote, base64_encode)
+
+    utils.format_cli_value = format_cli_value
