@@ -1,0 +1,56 @@
+"""What earlier releases stored still opens, whole."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import DATA
+
+from windlife.campaign.folder import Campaign
+from windlife.campaign.journal import journals, read_data, read_entries
+from windlife.campaign.store import open_store
+from windlife.campaign.survey import Survey
+from windlife.design.case import UNITS
+from windlife.errors import InputError
+from windlife.kriging.storage import load_model
+
+FOLDER = DATA / "stored/format-1"
+EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+
+
+def test_a_store_and_its_journal_hold_the_same_runs():
+    entries = {entry.case: entry for entry in read_entries(journals(FOLDER / "runs"))}
+    with open_store(FOLDER / "store.nc") as store:
+        store.load()
+        assert store["My"].to_numpy().tolist() == EXPECTED["My"]
+        assert store["My_windows"].shape == (1, 3)
+        for row, name in enumerate(store["case"].to_numpy()):
+            channel = read_data(entries[name])[0].channels["-reactmyss"]
+            assert channel.value == EXPECTED["My"][row]
+            np.testing.assert_array_equal(channel.spectrum.counts, store["My_spectrum"][row])
+
+
+def test_a_stored_config_and_site_give_the_same_cases():
+    """A library that drew other numbers would make every campaign run again."""
+    survey = Survey(Campaign.open(FOLDER))
+    with open_store(FOLDER / "store.nc") as store:
+        assert survey.names == store["case"].to_numpy().tolist()
+        for name in UNITS:
+            np.testing.assert_array_equal(survey.column(name), store[name])
+        reusable = survey.simulator.version == store.attrs["simulator_version"]
+    assert survey.done == (17 if reusable else 0)
+
+
+def test_a_stored_model_predicts_what_it_did():
+    model = load_model(FOLDER / "idling-MyRoot.nc")
+    conditions = {name: np.array([value]) for name, value in EXPECTED["conditions"].items()}
+    np.testing.assert_allclose(np.ravel(model.parts(conditions)), EXPECTED["prediction"], rtol=1e-6)
+    np.testing.assert_allclose(
+        np.ravel(model.helper.parts(conditions)), EXPECTED["rotor_speed"], rtol=1e-6
+    )
+
+
+def test_a_journal_of_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("# windlife journal, format 2\n")
+    with pytest.raises(InputError, match="newer windlife"):
+        list(read_entries([tmp_path / "a.csv"]))
