@@ -2,7 +2,7 @@
 
     python scripts/scaling.py DIR [--cores N]
 
-DIR ends as the campaign on which the Kriging studies of docs/kriging.md run.
+DIR ends as the campaign on which the studies of docs/studies.md run.
 """
 
 import argparse

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from helpers import read_rows, windlife
 
+from windlife.kriging.surrogate import Surrogate
 from windlife.tables import write_table
 
 RNG = np.random.default_rng(0)
@@ -89,3 +90,11 @@ def test_predict_names_a_wrong_model_or_column(tmp_path):
             "predict", tmp_path / model, tmp_path / "new.csv", "-o", tmp_path / "out.csv"
         )
         assert (done.code, message in done.err) == (2, True)
+
+
+def test_a_drawn_input_stays_within_its_training_values():
+    wind = np.linspace(1, 20, 40)
+    speed = 0.1 * wind + 0.05 * np.random.default_rng(0).standard_normal(40)
+    model = Surrogate.fit({"wind": wind, "speed": speed}, ["wind"], "speed", logarithmic=False)
+    drawn = model.with_drawn_output({"wind": np.array([1.0, 10, 60])}, np.array([-9.0, 0, 0]))
+    assert drawn["speed"] == pytest.approx([speed.min(), 1, speed.max()], abs=0.03)

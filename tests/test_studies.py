@@ -5,7 +5,7 @@ from math import gamma
 import numpy as np
 import pytest
 import yaml
-from helpers import SMALL, configure, launch, pending, read_rows
+from helpers import SMALL, configure, launch, pending, read_rows, windlife
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -130,13 +130,24 @@ def test_the_studies_find_what_physics_demands(studied):
     assert all(0 < float(row["nrmse_seeds"]) < 1 for row in table(studied, "seeds"))
 
 
-def test_the_lifetime_table_agrees_with_the_runs_and_with_itself(studied):
-    for row in read_rows(studied / "results/lifetime.csv"):
+def test_a_lifetime_that_rests_on_extrapolation_says_so(studied):
+    """No training run here has over 22 m/s, where the blade's damage is."""
+    row = read_rows(studied / "results/lifetime.csv")[-1]
+    assert row["load"] == "MyRoot"
+    assert float(row["extrapolated_share"]) > 0.5
+    for warning in ("a trial, not an assessment", "own average is", "outside the training range"):
+        assert warning in row["warnings"]
+
+
+def test_the_demos_lifetime_table_agrees_with_the_runs_and_with_itself(tmp_path):
+    windlife("init", tmp_path, "--preset", "demo")
+    launch(tmp_path)
+    for row in read_rows(tmp_path / "results/lifetime.csv"):
         total, available, unavailable, plain, m = (
             float(row[k]) for k in ("del", "del_available", "del_unavailable", "del_of_runs", "m")
         )
         assert total**m == pytest.approx(0.9 * available**m + 0.1 * unavailable**m)
-        assert total == pytest.approx(plain, rel=0.15)
+        assert total == pytest.approx(plain, rel=0.1)
 
 
 def test_idling_blade_models_alone_have_seven_inputs(studied):

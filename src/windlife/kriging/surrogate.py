@@ -50,9 +50,14 @@ class Surrogate:
         return [name for name in self.inputs if self.helper is None or name != self.helper.output]
 
     def with_drawn_output(self, data: Columns, normal: Floats) -> Columns:
-        """``data``, and the output drawn from its predictive distribution (idling paper, 3.4)."""
-        guess = self.parts(data)
-        return {**data, self.output: self.restore(guess.mean + normal * guess.std)}
+        """``data``, and the output drawn from its predictive distribution (idling paper, 3.4).
+
+        The draw stays within the training values: a model of ln DEL that takes it as an input
+        grows exponentially beyond them.
+        """
+        guess, seen = self.parts(data), self.kriging._posterior.y
+        drawn = np.clip(guess.mean + normal * guess.std, seen.min(), seen.max())
+        return {**data, self.output: self.restore(drawn)}
 
     def restore(self, values: Floats) -> Floats:
         return np.exp(values) if self.logarithmic else values

@@ -166,9 +166,9 @@ class Builtin(Simulator):
         for state in states:
             case = Case("trial", state, 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 1, 1, 240.0)
             try:
-                self._simulate(case)
-                start = time.thread_time()
-                reduce_run(Run(self._simulate(case)), case, STANDARD_LOADS)
+                for _ in range(2):  # the first pass loads compiled code
+                    start = time.thread_time()
+                    reduce_run(Run(self._simulate(case)), case, STANDARD_LOADS)
             except CaseFailure as failure:
                 raise InputError(
                     f"A trial run of the {state} turbine on the built-in simulator "
