@@ -128,7 +128,7 @@ class Survey:
         return spent.cpu / spent.simulated if spent else None
 
     def expected_cpu(self, trial: dict[State, float] | None = None) -> Floats:
-        """Seconds for each pending case: as measured on full runs, else on a trial, else typical."""
+        """Seconds a pending case: as measured on full runs, else on a trial, else typical."""
         missing = isinstance(self._simulator, ProgramMissing)
         typical = (OpenFAST if missing else self.simulator).typical_cost
         operating, idling = (

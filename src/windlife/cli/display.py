@@ -12,7 +12,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Yield a function that takes the count so far: a bar on a terminal, else a line now and then."""
+    """Yield a function of the count so far. A terminal gets a bar, a log a line now and then."""
     if not sys.stderr.isatty() or total < 2:
         shown, when = 0, time.monotonic()
 

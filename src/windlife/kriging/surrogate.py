@@ -100,5 +100,5 @@ def _matrix(data: Columns, names: Sequence[str], logged: Sequence[str]) -> Float
 
 
 def nrmse(predicted: Floats, simulated: Floats) -> float:
-    """The RMS error over the mean simulated value (idling paper, Eq. 8, without its stray square)."""
+    """The RMS error over the mean simulated value (idling paper, Eq. 8, less its stray square)."""
     return float(np.sqrt(np.mean((predicted - simulated) ** 2)) / abs(np.mean(simulated)))

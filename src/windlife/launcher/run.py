@@ -103,7 +103,7 @@ def run(
     say: Say,
     watch: Callable[[Plan, Callable[[], bool]], None],
 ) -> None:
-    """``watch`` gets the plan, and a function that waits briefly and says whether the run goes on."""
+    """``watch`` gets the plan, and a function that waits briefly and says if the run goes on."""
     log = campaign.root / "logs" / "snakemake.log"
     with run_lock(campaign) as lock:
         plan = make_plan(campaign, say)

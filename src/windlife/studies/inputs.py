@@ -1,4 +1,4 @@
-"""Five inputs against seven, and the model of the rotor's speed (idling paper, 3.4, Fig. 6 and 7)."""
+"""Five inputs against seven, and the rotor-speed model (idling paper, 3.4, Fig. 6 and 7)."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -133,7 +133,7 @@ class OpenFAST(Simulator):
 
 
 def _why(result: Exit) -> tuple[str, str]:
-    """Exit code 1 covers bad input and divergence alike, and the last message may blame the wind."""
+    """Exit code 1 covers bad input and divergence alike; the last message may blame the wind."""
     if log_shows_divergence(result.log):
         return "diverged", f"the solution blew up; try a smaller DT. {result.complaint}"
     return "OpenFAST error", result.complaint or f"exit code {result.code}."
