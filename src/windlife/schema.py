@@ -91,6 +91,15 @@ def resolve(name: str | Path, info: ValidationInfo) -> Path:
     return (folder / Path(name).expanduser()).resolve()
 
 
+def shipped_or_file(name: str, shipped: str, info: ValidationInfo) -> str:
+    if name == shipped:
+        return name
+    path = resolve(name, info)
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}.{did_you_mean(name, [shipped])}")
+    return str(path)
+
+
 def _describe(error: Any) -> str:
     # Union tags are written <like this>, so that they can be told from keys.
     key = ".".join(

@@ -11,7 +11,7 @@ from windlife.design.case import COLUMNS, STATES, State
 from windlife.design.settings import Design
 from windlife.errors import did_you_mean
 from windlife.files import shipped
-from windlife.schema import Model, resolve
+from windlife.schema import Model, shipped_or_file
 from windlife.simulators.settings import (
     STANDARD_LOADS,
     BuiltinSettings,
@@ -98,12 +98,7 @@ class Config(Model):
     @field_validator("site")
     @classmethod
     def _find_site(cls, name: str, info: ValidationInfo) -> str:
-        if name == SHIPPED_SITE:
-            return name
-        path = resolve(name, info)
-        if not path.is_file():
-            raise ValueError(f"there is no file {path}.{did_you_mean(name, [SHIPPED_SITE])}")
-        return str(path)
+        return shipped_or_file(name, SHIPPED_SITE, info)
 
     @field_validator("loads", mode="before")
     @classmethod

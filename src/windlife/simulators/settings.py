@@ -13,9 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from windlife.errors import did_you_mean
 from windlife.files import shipped
-from windlife.schema import Model, resolve
+from windlife.schema import Model, resolve, shipped_or_file
 
 SHIPPED_TURBINE = "nrel5mw-oc3"
 
@@ -105,12 +104,7 @@ class Turbine(Model):
     @field_validator("deck")
     @classmethod
     def _find_deck(cls, name: str, info: ValidationInfo) -> str:
-        if name == SHIPPED_TURBINE:
-            return name
-        path = resolve(name, info)
-        if not path.is_file():
-            raise ValueError(f"there is no file {path}.{did_you_mean(name, [SHIPPED_TURBINE])}")
-        return str(path)
+        return shipped_or_file(name, SHIPPED_TURBINE, info)
 
     @field_validator("operating_points")
     @classmethod
