@@ -13,7 +13,7 @@ from windlife.errors import WindlifeError
 from windlife.kriging.storage import load_model
 from windlife.lifetime.integration import Points, site_points
 from windlife.lifetime.weighting import lifetime_del, with_availability
-from windlife.studies.runs import Runs, design_shares
+from windlife.studies.runs import Runs, design_shares, share_that_failed
 from windlife.tables import write_table
 
 FORMAT = 1
@@ -26,7 +26,7 @@ def write_lifetime(campaign: Campaign) -> None:
     runs = Runs.read(campaign).of("train", "test", done=False)
     shares = design_shares(campaign, runs)
     done = runs["status"] == "done"
-    failed_share = float(shares[~done].sum())
+    failed_share = share_that_failed(campaign, runs)
     if failed_share > config.failures.max_share:
         reasons = ", ".join(f"{n} {reason}" for reason, n in Counter(runs["reason"][~done]).items())
         raise WindlifeError(

@@ -69,6 +69,10 @@ def design_shares(campaign: Campaign, design: Runs) -> Floats:
     )
 
 
+def share_that_failed(campaign: Campaign, design: Runs) -> float:
+    return float(design_shares(campaign, design)[design["status"] != "done"].sum())
+
+
 def _is_needed(name: str, campaign: Campaign) -> bool:
     load, _, suffix = name.partition("_")
     return name != "detail" and (load not in campaign.config.loads or suffix in ("", "exact"))

@@ -17,7 +17,7 @@ from windlife.campaign.folder import Campaign
 from windlife.errors import InputError, did_you_mean
 from windlife.files import publish
 from windlife.studies import STUDIES, check_cases
-from windlife.studies.runs import Runs, design_shares
+from windlife.studies.runs import Runs, share_that_failed
 from windlife.tables import write_table
 
 FORMAT = 1
@@ -50,9 +50,7 @@ class Study:
             "simulator": self.runs.simulator,
             "simulator_version": self.runs.version,
             "failed": int((self.runs["status"] != "done").sum()),
-            "failed_share": float(
-                design_shares(self.campaign, design)[design["status"] != "done"].sum()
-            ),
+            "failed_share": share_that_failed(self.campaign, design),
             "format_version": FORMAT,
         }
         if not rows:
