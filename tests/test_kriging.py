@@ -119,6 +119,7 @@ def likelihood(kernel, trend, ard, blocks=2):
         y,
         shape,
         np.array_split(np.arange(60), blocks),
+        inputs.warping if ard else None,
     )
 
 
@@ -183,6 +184,25 @@ def test_varying_scatter_is_found_and_intervals_cover_everywhere(count):
 
     assert coverage(varying) == pytest.approx([0.9] * 3, abs=0.05)
     assert coverage(constant)[2] < 0.85
+
+
+def test_an_axis_bends_to_the_logarithm_that_the_data_follow():
+    rng = np.random.default_rng(0)
+    x, new = np.exp(rng.uniform(0, 4, (2, 300, 1)))
+    y = np.sin(4 * np.log(x[:, 0])) + 0.1 * rng.standard_normal(300)
+    bent, straight = (
+        np.std(Kriging(warp=warp).fit(x, y).predict(new) - np.sin(4 * np.log(new[:, 0])))
+        for warp in (True, False)
+    )
+    assert bent < 0.7 * straight
+
+
+@given(st.floats(-6, 6))
+def test_a_bent_axis_keeps_its_ends_and_its_order(bend):
+    warping = Inputs(np.array([[-1.0], [1.0]]), np.zeros(1), "none").warping
+    bent = warping.apply(np.linspace(-3, 3, 61)[:, None], np.array([bend]))[:, 0]
+    assert (np.diff(bent) > 0).all()
+    assert bent[[20, 40]] == pytest.approx([-1, 1])
 
 
 def test_constant_scatter_stays_constant_and_more_runs_shrink_only_the_models_part():
@@ -277,4 +297,4 @@ def test_a_stored_model_predicts_the_same(tmp_path, options):
         load_model(tmp_path / "m.nc").parts(data), model.parts(data), rtol=1e-10
     )
     with xr.open_dataset(tmp_path / "m.nc") as stored:
-        assert (stored["x"].shape, stored.attrs["format_version"]) == ((120, 3), 1)
+        assert (stored["x"].shape, stored.attrs["format_version"]) == ((120, 3), 2)

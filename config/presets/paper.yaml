@@ -19,6 +19,7 @@ design:
 kriging:
   noise: constant
   log_inputs: false
+  warp: false
 
 studies:                    # windlife run DIR studies
   states: [idling]

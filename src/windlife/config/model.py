@@ -42,6 +42,8 @@ class KrigingSettings(Model):
 
     The papers do not.
     """
+    warp: bool = True
+    """Let the runs bend each input's axis further. The papers do not."""
     max_training: int = Field(10_000, ge=4)
     """Train on no more than this many cases a state. Memory grows with its square."""
 

@@ -51,6 +51,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     trend : none, constant, linear or quadratic (without cross terms).
     ard : a length scale for each input, or one for all standardised inputs.
     noise : varying, or constant as in the papers. Under 50 rows it is always constant.
+    warp : let the data bend each input's axis, towards a logarithm say. Needs ard and 50 rows.
     periods : the period of each input that is an angle, by column number, as in ``{4: 360}``.
     length_scale, signal_variance, noise_variance : give all three to fix the hyperparameters.
         Length scales are in the inputs' own units.
@@ -74,6 +75,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         ard: bool = True,
         *,
         noise: str = "varying",
+        warp: bool = True,
         periods: Mapping[int, float] | None = None,
         length_scale: float | Sequence[float] | None = None,
         signal_variance: float | None = None,
@@ -84,6 +86,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.trend = trend
         self.ard = ard
         self.noise = noise
+        self.warp = warp
         self.periods = periods
         self.length_scale = length_scale
         self.signal_variance = signal_variance
@@ -109,7 +112,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             )
         try:
             parameters = self._fixed(x) or find_hyperparameters(
-                kind, inputs, x, values, self.ard, varying
+                kind, inputs, x, values, self.ard, varying, self.warp
             )
             return self._adopt(Posterior(kind, inputs, x, values, parameters), rows.ravel())
         except LinAlgError as error:
@@ -157,6 +160,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             signal,
             by_row,
             Scatter.constant(noise),
+            np.empty(0),
         )
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:

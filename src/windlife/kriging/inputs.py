@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy.linalg import qr
 
 from windlife.arrays import Floats
+from windlife.kriging.warping import Warping
 
 TRENDS = ("none", "constant", "linear", "quadratic")
 
@@ -24,6 +25,7 @@ class Inputs:
         size = np.where(self.angular, periods, np.abs(x).max(axis=0))
         self.varying = spread > 1e-12 * size  # a constant column says nothing, and is ignored
         self.spread = np.where(self.varying, spread, np.inf)
+        self.warping = Warping.of(self.coordinates(x), np.flatnonzero(self.varying & ~self.angular))
         self._terms = _independent(self._all_terms(x))
 
     def _unfold(self, x: Floats) -> Floats:

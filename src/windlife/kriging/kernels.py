@@ -18,25 +18,36 @@ _compiled = njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
 
 
 def by_coordinate(points: Floats) -> Floats:
-    """Transposed, and padded with rows of zeros to a multiple of four."""
-    return np.ascontiguousarray(np.pad(points.T, ((0, -points.shape[1] % 4), (0, 0))))
+    """Transposed, and padded with rows of zeros to 8, 12, 16 and so on."""
+    padding = max(8 - points.shape[1], -points.shape[1] % 4)
+    return np.ascontiguousarray(np.pad(points.T, ((0, padding), (0, 0))))
 
 
 @njit(inline="always", fastmath=_FAST)
 def _decay(x: float) -> float:
-    """exp(-x) for x >= 0, to 1e-13, as (exp(-x/256))^256. Unlike libm's, it vectorises."""
-    y = min(x, 60.0) * (-1 / 256)
-    e = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720))))))
+    """exp(-x) for x >= 0, to 2e-13, as (exp(-x/256))^256. Unlike libm's, it vectorises."""
+    y, h = min(x, 60.0), -1 / 256
+    e = 1 + y * (h + y * (h**2 / 2 + y * (h**3 / 6 + y * (h**4 / 24 + y * (h**5 / 120)))))
     for _ in range(8):
         e *= e
     return e
 
 
-@_compiled
+@njit(inline="always", fastmath=_FAST)
+def _matern32(squared: float) -> float:
+    r = math.sqrt(3 * squared)
+    return (1 + r) * _decay(r)
+
+
+@njit(inline="always", fastmath=_FAST)
 def _distances(a: Floats, i: int, b: Floats, out: Floats) -> None:
     """Squared, from point i of ``a`` to the first points of ``b``."""
-    out[:] = 0.0
-    for d in range(0, a.shape[0], 4):
+    p, q, r, s, t, u, v, w = a[0, i], a[1, i], a[2, i], a[3, i], a[4, i], a[5, i], a[6, i], a[7, i]
+    for j in range(out.size):
+        near = (b[0, j] - p) ** 2 + (b[1, j] - q) ** 2 + (b[2, j] - r) ** 2 + (b[3, j] - s) ** 2
+        far = (b[4, j] - t) ** 2 + (b[5, j] - u) ** 2 + (b[6, j] - v) ** 2 + (b[7, j] - w) ** 2
+        out[j] = near + far
+    for d in range(8, a.shape[0], 4):
         p, q, r, s = a[d, i], a[d + 1, i], a[d + 2, i], a[d + 3, i]
         bp, bq, br, bs = b[d], b[d + 1], b[d + 2], b[d + 3]
         for j in range(out.size):
@@ -59,8 +70,7 @@ def _correlate(kind: int, alpha: float, row: Floats) -> None:
             row[j] = _decay(alpha * row[j])
     elif kind == _MATERN32:
         for j in range(row.size):
-            r = math.sqrt(3 * row[j])
-            row[j] = (1 + r) * _decay(r)
+            row[j] = _matern32(row[j])
     else:
         for j in range(row.size):
             r = math.sqrt(5 * row[j])
@@ -69,7 +79,7 @@ def _correlate(kind: int, alpha: float, row: Floats) -> None:
 
 @_compiled
 def _slopes(kind: int, alpha: float, row: Floats) -> None:
-    """Replace squared distances by -2 dk/d(r^2): times a coordinate's share of r^2, dk/d(ln l)."""
+    """Replace squared distances by -2 dk/d(r^2): times a difference of coordinates, dk/dz."""
     if kind == _EXPONENTIAL:
         for j in range(row.size):
             r = math.sqrt(row[j])
@@ -114,20 +124,26 @@ def weighted_correlations(kind: int, alpha: float, a: Floats, b: Floats, weights
     sums, row = np.empty(a.shape[1]), np.empty(b.shape[1])
     for i in range(a.shape[1]):
         _distances(a, i, b, row)
-        _correlate(kind, alpha, row)
         total = 0.0
-        for j in range(row.size):
-            total += row[j] * weights[j]
+        if kind == _MATERN32:  # the default earns a loop of its own, with one pass less
+            for j in range(row.size):
+                total += _matern32(row[j]) * weights[j]
+        else:
+            _correlate(kind, alpha, row)
+            for j in range(row.size):
+                total += row[j] * weights[j]
         sums[i] = total
     return sums
 
 
 @_compiled
-def gradient_sums(kind: int, alpha: float, points: Floats, inverse: Floats, v: Floats) -> Floats:
-    """Sum of (inverse - v v')_ij dk_ij/dt over i > j, for t = ln l of each coordinate, then ln
-    alpha.
+def gradient_sums(
+    kind: int, alpha: float, points: Floats, inverse: Floats, v: Floats
+) -> tuple[Floats, float]:
+    """Sum of (inverse - v v')_ij dk_ij/dt over i > j: for t each point's coordinates, and for
+    t = ln alpha.
     """
-    sums, buffer = np.zeros(points.shape[0] + 1), np.empty(v.size)
+    by_point, by_alpha, buffer = np.zeros_like(points), 0.0, np.empty(v.size)
     for i in range(v.size):
         row, lower = buffer[:i], inverse[i]
         _distances(points, i, points, row)
@@ -135,15 +151,17 @@ def gradient_sums(kind: int, alpha: float, points: Floats, inverse: Floats, v: F
             for j in range(i):
                 t = row[j] * 0.5 / alpha
                 log = math.log1p(t)
-                sums[-1] += (
+                by_alpha += (
                     (lower[j] - v[i] * v[j]) * alpha * _decay(alpha * log) * (t / (1 + t) - log)
                 )
         _slopes(kind, alpha, row)
         for j in range(i):
             row[j] *= lower[j] - v[i] * v[j]
         for d in range(points.shape[0]):
-            coordinate, total = points[d], 0.0
+            coordinate, sums, here, total = points[d], by_point[d], points[d, i], 0.0
             for j in range(i):
-                total += row[j] * (coordinate[j] - coordinate[i]) ** 2
-            sums[d] += total
-    return sums
+                pull = row[j] * (coordinate[j] - here)
+                sums[j] -= pull
+                total += pull
+            sums[i] += total
+    return by_point, by_alpha

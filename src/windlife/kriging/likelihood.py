@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 
 from windlife.arrays import Floats
 from windlife.kriging.kernels import RATIONAL, by_coordinate, gradient_sums, lower_correlations
+from windlife.kriging.warping import Warping
 
 Rows = NDArray[np.intp]
 
@@ -23,6 +24,7 @@ _BLOCK = 750
 # A weak prior on ln l, in standard deviations of the input. It stops the search where an input
 # does not matter, and steadies it where rows are few.
 _PRIOR_MEAN, _PRIOR_SD = 1.0, 3.0
+_BEND_SD = 1.5  # axes stay straight unless the data bend them
 
 
 def factorise(lower: Floats) -> Floats:
@@ -56,7 +58,7 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Parameters are logarithms: of the length scales, of alpha if the kernel has one, and of g."""
+    """The parameters: each ln l, each axis's bend, ln alpha if the kernel has one, and ln g."""
 
     kind: int
     z: Floats
@@ -65,21 +67,26 @@ class Likelihood:
     y: Floats
     shape: Floats
     blocks: Sequence[Rows]
+    warping: Warping | None = None
 
     @property
     def scales(self) -> int:
         return int(self.group.max()) + 1
 
+    @property
+    def bends(self) -> slice:
+        return slice(self.scales, self.scales + (self.warping.columns.size if self.warping else 0))
+
     def start(self) -> Floats:
-        return np.array(
-            [_PRIOR_MEAN] * self.scales + [0.0] * (self.kind == RATIONAL) + [np.log(0.05)]
-        )
+        others = self.bends.stop - self.scales + (self.kind == RATIONAL)
+        return np.array([_PRIOR_MEAN] * self.scales + [0.0] * others + [np.log(0.05)])
 
     def alpha(self, theta: Floats) -> float:
         return float(np.exp(theta[-2])) if self.kind == RATIONAL else 1.0
 
     def scaled(self, theta: Floats) -> Floats:
-        return self.z / np.exp(theta[self.group])
+        z = self.warping.apply(self.z, theta[self.bends]) if self.warping else self.z
+        return z / np.exp(theta[self.group])
 
     def evaluate(self, theta: Floats) -> Evaluation:
         """Rasmussen and Williams, Eq. 5.8, 5.9 and 5.12."""
@@ -99,15 +106,19 @@ class Likelihood:
         count = sum(map(len, self.blocks))
         variance = max(float(weights @ (self.y - self.basis @ beta)) / count, 1e-30)
 
-        sums, diagonal = np.zeros(by_coordinate(z[:1]).shape[0] + 1), np.ones_like(weights)
-        by_noise = 0.0
+        by_point, diagonal = np.zeros_like(z), np.ones_like(weights)
+        by_alpha = by_noise = 0.0
         for rows, points, inverse in parts:
             v = weights[rows] / np.sqrt(variance)
-            sums += gradient_sums(self.kind, alpha, points, inverse, v)
+            sums, part = gradient_sums(self.kind, alpha, points, inverse, v)
+            by_point[rows], by_alpha = sums[: z.shape[1]].T, by_alpha + part
             diagonal[rows] = np.diag(inverse)
             by_noise += 0.5 * nugget[rows] @ (diagonal[rows] - v**2)
-        by_scale = np.bincount(self.group, sums[: self.group.size])
-        gradient = np.array([*by_scale, *sums[-1:][: self.kind == RATIONAL], by_noise])
+        by_scale, by_bend = np.bincount(self.group, -(by_point * z).sum(axis=0)), np.empty(0)
+        if self.warping:
+            by_coordinates = (by_point / np.exp(theta[self.group]))[:, self.warping.columns]
+            by_bend = (by_coordinates * self.warping.slopes(self.z, theta[self.bends])).sum(axis=0)
+        gradient = np.array([*by_scale, *by_bend, *[by_alpha] * (self.kind == RATIONAL), by_noise])
         cost = 0.5 * (count * np.log(variance) + log_determinant)
         return Evaluation(cost, gradient, variance, weights / diagonal, diagonal / variance)
 
@@ -116,6 +127,8 @@ class Likelihood:
         best: list[tuple[float, Floats, Evaluation]] = []
         # L-BFGS-B measures a gain against the size of the cost, so give the cost a known size.
         offset, size = 0.0, 1e6
+        centre, firmness = self.start(), np.zeros_like(start)
+        firmness[: self.scales], firmness[self.bends] = 1 / _PRIOR_SD, 1 / _BEND_SD
 
         def objective(theta: Floats) -> tuple[float, Floats]:
             nonlocal offset
@@ -123,21 +136,18 @@ class Likelihood:
                 result = self.evaluate(theta)
             except LinAlgError:
                 return 2 * size, np.zeros_like(theta)
-            pull = np.zeros_like(theta)
-            pull[: self.scales] = (theta[: self.scales] - _PRIOR_MEAN) / _PRIOR_SD
+            pull = (theta - centre) * firmness
             cost = result.cost + 0.5 * float(pull @ pull)
             if not best:
                 offset = size - cost
             if not best or cost < best[0][0]:
                 best[:] = [(cost, theta.copy(), result)]
-            return cost + offset, result.gradient + pull / _PRIOR_SD
+            return cost + offset, result.gradient + pull * firmness
 
         lowest = np.log(LOWEST_RATIO / self.shape.min())
-        bounds = (
-            [(-5.0, 9.0)] * self.scales + [(-4.0, 5.0)] * (self.kind == RATIONAL) + [(lowest, 9.0)]
-        )
+        bounds = [(-5.0, 9.0)] * self.scales + [(-6.0, 6.0)] * (self.bends.stop - self.scales)
         # Without bounds on every side its first step has unit length, which suits logarithms.
-        bounds[-1] = (lowest, np.inf)
+        bounds += [(-4.0, 5.0)] * (self.kind == RATIONAL) + [(lowest, np.inf)]
         options = {"ftol": tolerance / size, "gtol": tolerance, "maxiter": 100}
         minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         if not best:

@@ -55,7 +55,8 @@ class Posterior:
         inputs = self.inputs
         with np.errstate(invalid="ignore"):  # a constant input has an infinite spread and scale
             stretch = np.where(inputs.varying, inputs.spread / self.parameters.length_scale, 0.0)
-        return by_coordinate(inputs.coordinates(x) * stretch[inputs.owner])
+        bent = inputs.warping.apply(inputs.coordinates(x), self.parameters.bends)
+        return by_coordinate(bent * stretch[inputs.owner])
 
     @cached_property
     def _factors(self) -> _Factors:

@@ -10,7 +10,7 @@ from windlife.kriging.likelihood import LOWEST_RATIO, Likelihood, neighbour_bloc
 from windlife.kriging.scatter import Scatter, fit_scatter
 
 _FIRST_SUBSET = 250
-_ROWS_FOR_VARYING_NOISE = 50
+_ROWS_FOR_MORE = 50  # than the papers' model: varying noise and bent axes
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Hyperparameters:
     signal_variance: float
     noise_variance: Floats  # by training row
     scatter: Scatter
+    bends: Floats  # of the axes that can bend; none where all are straight
 
 
 def scatter_features(inputs: Inputs, x: Floats, mean: Floats) -> Floats:
@@ -27,14 +28,15 @@ def scatter_features(inputs: Inputs, x: Floats, mean: Floats) -> Floats:
 
 
 def find_hyperparameters(
-    kind: int, inputs: Inputs, x: Floats, y: Floats, ard: bool, varying_noise: bool
+    kind: int, inputs: Inputs, x: Floats, y: Floats, ard: bool, varying_noise: bool, warp: bool
 ) -> Hyperparameters:
     count, basis = len(y), inputs.basis(x)
     size = float(np.std(y - basis @ np.linalg.lstsq(basis, y, rcond=None)[0]) or 1.0)
     group = inputs.owner if ard else np.zeros_like(inputs.owner)
     subset = np.random.default_rng(0).permutation(count)[: max(_FIRST_SUBSET, 4 * basis.shape[1])]
+    warping = inputs.warping if warp and ard and count >= _ROWS_FOR_MORE else None
     problem = Likelihood(
-        kind, inputs.coordinates(x), group, basis, y / size, np.ones(count), [subset]
+        kind, inputs.coordinates(x), group, basis, y / size, np.ones(count), [subset], warping
     )
     # A smooth, noisy start can miss fine structure, and a rough one can take noise for it.
     rough = (
@@ -45,7 +47,7 @@ def find_hyperparameters(
         (problem.maximise(start, 0.1) for start in (problem.start(), rough)),
         key=lambda r: r[1].cost,
     )
-    varying = varying_noise and count >= _ROWS_FOR_VARYING_NOISE
+    varying = varying_noise and count >= _ROWS_FOR_MORE
     problem = replace(problem, blocks=neighbour_blocks(problem.scaled(theta)))
     theta, result = problem.maximise(theta, 0.5 if varying else 0.02)
 
@@ -59,7 +61,9 @@ def find_hyperparameters(
         )
         noise = scatter.variance(features)
         if not last:
-            problem = replace(problem, shape=noise / typical)
+            # Misfit passes for scatter at first. With full weights, the quiet rows would set the
+            # length scales, and the misfit would grow.
+            problem = replace(problem, shape=np.sqrt(noise / typical))
             theta, result = problem.maximise(theta, 0.05)
             noise = np.exp(theta[-1]) * result.variance * problem.shape
 
@@ -70,4 +74,5 @@ def find_hyperparameters(
         result.variance * factor,
         np.maximum(noise, LOWEST_RATIO * result.variance) * factor,
         replace(scatter, level=scatter.level + float(np.log(factor))),
+        theta[problem.bends],
     )

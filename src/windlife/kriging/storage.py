@@ -17,7 +17,7 @@ from windlife.kriging.scatter import Scatter
 from windlife.kriging.search import Hyperparameters
 from windlife.kriging.surrogate import Surrogate
 
-FORMAT = 1
+FORMAT = 2
 _TITLE = "windlife Kriging model"
 _SOLUTION = {"weights": "row", "trend": "term", "loo_residuals": "row", "loo_variance": "row"}
 
@@ -50,6 +50,7 @@ def _write(model: Surrogate, group: h5netcdf.Group) -> None:
         "y": (("row",), posterior.y),
         "period": (("input",), posterior.inputs.periods),
         "length_scale": (("input",), parameters.length_scale),
+        "bend": (("bent_input",), parameters.bends),
         "noise_variance": (("row",), parameters.noise_variance),
         "scatter_knots": (("curve", "knot"), parameters.scatter.knots),
         "scatter_values": (("curve", "knot"), parameters.scatter.values),
@@ -105,6 +106,7 @@ def _read(group: h5netcdf.Group) -> Surrogate:
         float(attrs["signal_variance"]),
         array("noise_variance"),
         scatter,
+        array("bend"),
     )
     inputs, solution = Inputs(x, periods, attrs["trend"]), Solution(*map(array, _SOLUTION))
     posterior = Posterior(
@@ -112,7 +114,12 @@ def _read(group: h5netcdf.Group) -> Surrogate:
     )
     angles = {column: period for column, period in enumerate(periods.tolist()) if period}
     kriging = Kriging(
-        attrs["kernel"], attrs["trend"], bool(attrs["ard"]), noise=attrs["noise"], periods=angles
+        attrs["kernel"],
+        attrs["trend"],
+        bool(attrs["ard"]),
+        noise=attrs["noise"],
+        warp="bend" in group.variables,
+        periods=angles,
     )
     kriging.n_features_in_ = x.shape[1]
     return Surrogate(
