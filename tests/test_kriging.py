@@ -115,7 +115,7 @@ def likelihood(kernel, trend, ard, blocks=2):
         KERNELS.index(kernel),
         inputs.coordinates(x),
         group,
-        inputs.basis(x),
+        inputs.basis,
         y,
         shape,
         np.array_split(np.arange(60), blocks),

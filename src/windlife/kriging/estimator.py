@@ -105,7 +105,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         _check_memory(len(values))
         trend = choose("trend", self.trend, TRENDS)
         inputs = Inputs(x, self._periods(x.shape[1]), trend)
-        if len(values) <= max(inputs.basis(x).shape[1], 1):
+        if len(values) <= max(inputs.basis(inputs.coordinates(x)).shape[1], 1):
             raise InputError(
                 f"{len(values)} different rows are too few for a {trend} trend in "
                 f"{x.shape[1]} inputs."

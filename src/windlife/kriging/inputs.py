@@ -25,8 +25,9 @@ class Inputs:
         size = np.where(self.angular, periods, np.abs(x).max(axis=0))
         self.varying = spread > 1e-12 * size  # a constant column says nothing, and is ignored
         self.spread = np.where(self.varying, spread, np.inf)
-        self.warping = Warping.of(self.coordinates(x), np.flatnonzero(self.varying & ~self.angular))
-        self._terms = _independent(self._all_terms(x))
+        z = self.coordinates(x)
+        self.warping = Warping.of(z, np.flatnonzero(self.varying & ~self.angular))
+        self._terms = _independent(self._all_terms(z))
 
     def _unfold(self, x: Floats) -> Floats:
         """An angle becomes a point on a circle of its period's length: near points keep their
@@ -41,23 +42,21 @@ class Inputs:
     def coordinates(self, x: Floats) -> Floats:
         return np.asarray((self._unfold(x) - self._centre) / self.spread[self.owner])
 
-    def _all_terms(self, x: Floats) -> Floats:
-        z = self.coordinates(x)
-        phase = (
-            4
-            * np.pi
-            * x[:, self.angular & self.varying]
-            / self.periods[self.angular & self.varying]
+    def _all_terms(self, z: Floats) -> Floats:
+        terms = [z[:, :0], np.ones((len(z), 1)), z]
+        if self._trend == "quadratic":
+            count, turning = self.angular.size, self.varying[self.angular]
+            pair = (np.flatnonzero(self.angular)[turning], count + np.flatnonzero(turning))
+            across, along = (z[:, c] * self.spread[pair[0]] + self._centre[c] for c in pair)
+            phase = 2 * np.arctan2(along, across)
+            terms += [z[:, :count][:, ~self.angular] ** 2, np.cos(phase), np.sin(phase)]
+        return np.hstack(
+            terms if self._trend == "quadratic" else terms[: TRENDS.index(self._trend) + 1]
         )
-        squares = np.hstack(
-            [z[:, : x.shape[1]][:, ~self.angular] ** 2, np.cos(phase), np.sin(phase)]
-        )
-        terms = [z[:, :0], np.ones((len(x), 1)), z, squares]
-        return np.hstack(terms[: TRENDS.index(self._trend) + 1])
 
-    def basis(self, x: Floats) -> Floats:
-        """The trend's terms, less those that the training inputs cannot tell apart."""
-        return self._all_terms(x)[:, self._terms]
+    def basis(self, z: Floats) -> Floats:
+        """The trend's terms at coordinates ``z``, less those that the training cannot tell apart."""
+        return self._all_terms(z)[:, self._terms]
 
     def outside(self, x: Floats) -> NDArray[np.bool_]:
         """By row and input: whether it lies beyond the training range by over 1 % of that."""

@@ -5,7 +5,7 @@ sets are cut into blocks of neighbours that count as independent (a composite li
 uses every row and keeps the short distances, at a cost in proportion to the rows.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,7 +63,7 @@ class Likelihood:
     kind: int
     z: Floats
     group: Rows  # the length scale of each coordinate
-    basis: Floats
+    basis: Callable[[Floats], Floats]  # the trend's terms, from coordinates
     y: Floats
     shape: Floats
     blocks: Sequence[Rows]
@@ -84,14 +84,18 @@ class Likelihood:
     def alpha(self, theta: Floats) -> float:
         return float(np.exp(theta[-2])) if self.kind == RATIONAL else 1.0
 
+    def bent(self, theta: Floats) -> Floats:
+        return self.warping.apply(self.z, theta[self.bends]) if self.warping else self.z
+
     def scaled(self, theta: Floats) -> Floats:
-        z = self.warping.apply(self.z, theta[self.bends]) if self.warping else self.z
-        return z / np.exp(theta[self.group])
+        return self.bent(theta) / np.exp(theta[self.group])
 
     def evaluate(self, theta: Floats) -> Evaluation:
         """Rasmussen and Williams, Eq. 5.8, 5.9 and 5.12."""
         z, alpha, nugget = self.scaled(theta), self.alpha(theta), np.exp(theta[-1]) * self.shape
-        data = np.column_stack([self.basis, self.y])
+        bent = self.bent(theta)
+        basis = self.basis(bent)
+        data = np.column_stack([basis, self.y])
         solved, parts, log_determinant = np.zeros_like(data), [], 0.0
         for rows in self.blocks:
             points = by_coordinate(z[rows])
@@ -99,12 +103,10 @@ class Likelihood:
             log_determinant += 2 * np.log(np.diag(upper)).sum()
             solved[rows] = lapack.dpotrs(upper, data[rows])[0]
             parts.append((rows, points, lapack.dpotri(upper, overwrite_c=1)[0].T))
-        beta = np.linalg.lstsq(
-            self.basis.T @ solved[:, :-1], self.basis.T @ solved[:, -1], rcond=None
-        )[0]
+        beta = np.linalg.lstsq(basis.T @ solved[:, :-1], basis.T @ solved[:, -1], rcond=None)[0]
         weights = solved[:, -1] - solved[:, :-1] @ beta
         count = sum(map(len, self.blocks))
-        variance = max(float(weights @ (self.y - self.basis @ beta)) / count, 1e-30)
+        variance = max(float(weights @ (self.y - basis @ beta)) / count, 1e-30)
 
         by_point, diagonal = np.zeros_like(z), np.ones_like(weights)
         by_alpha = by_noise = 0.0
@@ -117,6 +119,9 @@ class Likelihood:
         by_scale, by_bend = np.bincount(self.group, -(by_point * z).sum(axis=0)), np.empty(0)
         if self.warping:
             by_coordinates = (by_point / np.exp(theta[self.group]))[:, self.warping.columns]
+            for number, step in enumerate(np.eye(z.shape[1])[self.warping.columns]):
+                rise = (self.basis(bent + step) - self.basis(bent - step)) @ beta / 2  # exact
+                by_coordinates[:, number] -= weights / variance * rise
             by_bend = (by_coordinates * self.warping.slopes(self.z, theta[self.bends])).sum(axis=0)
         gradient = np.array([*by_scale, *by_bend, *[by_alpha] * (self.kind == RATIONAL), by_noise])
         cost = 0.5 * (count * np.log(variance) + log_determinant)

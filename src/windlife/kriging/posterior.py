@@ -48,15 +48,16 @@ class Posterior:
         solution: Solution | None = None,
     ) -> None:
         self.kind, self.inputs, self.x, self.y, self.parameters = kind, inputs, x, y, parameters
-        self._points = self._scaled(x)
+        self._points, self._basis = self._prepared(x)
         self.solution = solution or self._solve()
 
-    def _scaled(self, x: Floats) -> Floats:
+    def _prepared(self, x: Floats) -> tuple[Floats, Floats]:
+        """Points for the kernel, and the trend's terms."""
         inputs = self.inputs
         with np.errstate(invalid="ignore"):  # a constant input has an infinite spread and scale
             stretch = np.where(inputs.varying, inputs.spread / self.parameters.length_scale, 0.0)
         bent = inputs.warping.apply(inputs.coordinates(x), self.parameters.bends)
-        return by_coordinate(bent * stretch[inputs.owner])
+        return by_coordinate(bent * stretch[inputs.owner]), inputs.basis(bent)
 
     @cached_property
     def _factors(self) -> _Factors:
@@ -66,7 +67,7 @@ class Posterior:
             self.kind, p.alpha, self._points, p.noise_variance / p.signal_variance
         )
         inverse = lapack.dtrtri(factorise(lower), overwrite_c=1)[0]
-        q, triangle = np.linalg.qr(inverse.T @ self.inputs.basis(self.x))
+        q, triangle = np.linalg.qr(inverse.T @ self._basis)
         return _Factors(inverse, q, np.linalg.inv(triangle))
 
     def _solve(self) -> Solution:
@@ -85,25 +86,21 @@ class Posterior:
     def mean(self, x: Floats) -> Floats:
         mean = np.empty(len(x))
         for start in range(0, len(x), 50_000):
-            rows, weights = x[start : start + 50_000], self.solution.weights
+            points, basis = self._prepared(x[start : start + 50_000])
             part = weighted_correlations(
-                self.kind, self.parameters.alpha, self._scaled(rows), self._points, weights
+                self.kind, self.parameters.alpha, points, self._points, self.solution.weights
             )
-            mean[start : start + len(rows)] = part + self.inputs.basis(rows) @ self.solution.trend
+            mean[start : start + len(basis)] = part + basis @ self.solution.trend
         return mean
 
     def model_variance(self, x: Floats) -> Floats:
         factors, variance = self._factors, np.empty(len(x))
         step = max(_CHUNK_NUMBERS // len(self.y), 1)
         for start in range(0, len(x), step):
-            rows = x[start : start + step]
-            cross = cross_correlations(
-                self.kind, self.parameters.alpha, self._scaled(rows), self._points
-            )
+            points, basis = self._prepared(x[start : start + step])
+            cross = cross_correlations(self.kind, self.parameters.alpha, points, self._points)
             v = blas.dtrmm(1.0, factors.inverse_upper, cross.T, trans_a=1, overwrite_b=1)
-            by_trend = (
-                self.inputs.basis(rows) @ factors.inverse_triangle - v.T @ factors.whitened_basis
-            )
+            by_trend = basis @ factors.inverse_triangle - v.T @ factors.whitened_basis
             variance[start : start + step] = (
                 1 - np.einsum("ij,ij->j", v, v) + np.square(by_trend).sum(axis=1)
             )

@@ -51,7 +51,7 @@ def fit_scatter(
     curve = steps.T @ steps + 2 * bends.T @ bends + np.full((_KNOTS, _KNOTS), 1.0)
     roughness = block_diag(0.0, *[curve] * len(knots))
 
-    coefficients, best = np.zeros(design.shape[1]), (np.inf, np.zeros(design.shape[1]))
+    coefficients, tails, candidates = np.zeros(design.shape[1]), np.inf, []
     for strength in _PENALTIES:
         penalty = strength * roughness
         penalty[0, 0] = 0.1
@@ -67,14 +67,10 @@ def fit_scatter(
             coefficients = coefficients + step / max(1.0, longest)
             if longest < 0.02:
                 break
-        # Laplace's evidence. Heavy tails would pass for structure, so they weaken the fit's say.
-        tails = max(float(np.var(ratio)) / 2, 1.0)
+        tails = min(tails, max(float(np.var(ratio)) / 2, 1.0))
         misfit = np.sum(np.log(total) + ratio) + coefficients @ penalty @ coefficients
-        score = (
-            misfit / tails
-            + np.linalg.slogdet(information)[1]
-            - (design.shape[1] - 1) * np.log(strength)
-        )
-        if score < best[0]:
-            best = (score, coefficients)
-    return Scatter(float(np.log(typical) + best[1][0]), knots, best[1][1:].reshape(knots.shape))
+        freedom = np.linalg.slogdet(information)[1] - (design.shape[1] - 1) * np.log(strength)
+        candidates.append((misfit, freedom, coefficients))
+    # Laplace's evidence. Heavy tails would pass for structure, so they weaken the fit's say.
+    best = min(candidates, key=lambda candidate: candidate[0] / tails + candidate[1])[2]
+    return Scatter(float(np.log(typical) + best[0]), knots, best[1:].reshape(knots.shape))

@@ -30,14 +30,13 @@ def scatter_features(inputs: Inputs, x: Floats, mean: Floats) -> Floats:
 def find_hyperparameters(
     kind: int, inputs: Inputs, x: Floats, y: Floats, ard: bool, varying_noise: bool, warp: bool
 ) -> Hyperparameters:
-    count, basis = len(y), inputs.basis(x)
+    count, z = len(y), inputs.coordinates(x)
+    basis = inputs.basis(z)
     size = float(np.std(y - basis @ np.linalg.lstsq(basis, y, rcond=None)[0]) or 1.0)
     group = inputs.owner if ard else np.zeros_like(inputs.owner)
     subset = np.random.default_rng(0).permutation(count)[: max(_FIRST_SUBSET, 4 * basis.shape[1])]
     warping = inputs.warping if warp and ard and count >= _ROWS_FOR_MORE else None
-    problem = Likelihood(
-        kind, inputs.coordinates(x), group, basis, y / size, np.ones(count), [subset], warping
-    )
+    problem = Likelihood(kind, z, group, inputs.basis, y / size, np.ones(count), [subset], warping)
     # A smooth, noisy start can miss fine structure, and a rough one can take noise for it.
     rough = (
         problem.start()
