@@ -31,7 +31,6 @@ from windlife.kriging import Kriging
 from windlife.series import read_output
 from windlife.simulators.counting import Channel, count_file
 from windlife.simulators.settings import STANDARD_LOADS
-from windlife.studies.models import SEVEN_INPUTS
 from windlife.studies.runs import Runs
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -121,7 +120,13 @@ def idling_runs(folder):
         subprocess.run([sys.executable, "-m", "windlife", "run", folder, "store"], check=True)
     runs = Runs.read(Campaign.open(folder))
     parts = (runs.of(name, state="idling") for name in ("train", "test"))
-    return [(np.column_stack([part[name] for name in SEVEN_INPUTS]), part) for part in parts]
+    return [
+        (
+            np.column_stack([part[name] for name in (*runs.conditions, "azimuth", "rotor_speed")]),
+            part,
+        )
+        for part in parts
+    ]
 
 
 def kriging_peers(x, y):

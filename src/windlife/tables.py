@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -163,3 +163,7 @@ def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     write_text(path, format_table(header, rows))
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    write_table(path, list(rows[0]), ([row[key] for key in rows[0]] for row in rows))

@@ -1,7 +1,8 @@
+MODEL_NAMES = expand("{load}{runs}", load=CAMPAIGN.config.loads, runs=["", "-all"])
 MODELS = expand(
     "results/models/{state}-{load}.nc",
     state=["operating", "idling"],
-    load=CAMPAIGN.config.loads,
+    load=MODEL_NAMES,
 )
 
 
@@ -10,7 +11,7 @@ rule fit:
         "results/store.nc",
         CAMPAIGN.stamp("fit"),
     output:
-        expand("results/models/{{state}}-{load}.nc", load=CAMPAIGN.config.loads),
+        expand("results/models/{{state}}-{load}.nc", load=MODEL_NAMES),
     log:
         "logs/fit-{state}.log",
     wildcard_constraints:
@@ -29,17 +30,40 @@ rule models:
         MODELS,
 
 
+rule builtin:
+    """The second fidelity. Its own runs are kept in builtin/, so it resumes."""
+    input:
+        "results/store.nc",
+        CAMPAIGN.stamp("fit"),
+        CAMPAIGN.stamp("lifetime"),
+    output:
+        "results/matched.csv",
+    log:
+        "logs/builtin.log",
+    params:
+        stage=STAGE,
+    threads: CAMPAIGN.local_cpus
+    resources:
+        **CAMPAIGN.resources(),
+    retries: CAMPAIGN.config.cluster.retries
+    shell:
+        "{params.stage:q} builtin . --cores {threads} > {log} 2>&1"
+
+
 rule lifetime:
-    localrule: True
     input:
         MODELS,
+        ["results/matched.csv"] if CAMPAIGN.config.lifetime.builtin_runs else [],
         "results/store.nc",
         CAMPAIGN.stamp("lifetime"),
     output:
         "results/lifetime.csv",
+        "results/damage.csv",
     log:
         "logs/lifetime.log",
     params:
         stage=STAGE,
+    resources:
+        **CAMPAIGN.resources(),
     shell:
         "{params.stage:q} lifetime . > {log} 2>&1"

@@ -1,4 +1,6 @@
-from windlife.studies import STUDIES
+from windlife.studies import GROUPS, STUDIES
+
+MANY_FITS = ("inputs", "settings", "convergence", "training")
 
 
 rule study:
@@ -14,29 +16,18 @@ rule study:
     params:
         stage=STAGE,
     threads:
-        lambda wildcards: (
-            CAMPAIGN.config.cluster.cpus
-            if wildcards.study in ("inputs", "settings", "convergence")
-            and not CAMPAIGN.config.cluster.mpi.launcher
-            else 1
-        )
+        lambda wildcards: CAMPAIGN.local_cpus if wildcards.study in MANY_FITS else 1
     resources:
         **CAMPAIGN.resources(),
     shell:
         "{params.stage:q} study . {wildcards.study} --cores {threads} > {log} 2>&1"
 
 
-rule studies:
-    localrule: True
-    input:
-        expand("results/studies/{study}.csv", study=STUDIES),
-
-
-for study in STUDIES:
+for target in [*GROUPS, *STUDIES]:
 
     rule:
         name:
-            study
+            target
         localrule: True
         input:
-            f"results/studies/{study}.csv",
+            expand("results/studies/{study}.csv", study=GROUPS.get(target, target)),

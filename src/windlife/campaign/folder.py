@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from windlife.config import Config
+from windlife.config.model import site_path
 from windlife.errors import InputError
 from windlife.files import read_text, write_text
 from windlife.schema import read_yaml, validate
@@ -45,6 +46,15 @@ class Campaign:
     def site(self) -> Site:
         return load_site(self.config.site_path)
 
+    @cached_property
+    def lifetime_site(self) -> Site:
+        """Where the lifetime is wanted. The cases are drawn from ``site``."""
+        name = self.config.lifetime.site
+        other = load_site(site_path(name)) if name else self.site
+        if missing := set(self.site.variables) - set(other.variables):
+            raise InputError(f"lifetime.site lacks {min(missing)}, which the campaign's site has.")
+        return other
+
     @property
     def operating_range(self) -> tuple[float, float]:
         return self.config.turbine.cut_in, self.config.turbine.cut_out
@@ -73,6 +83,9 @@ class Campaign:
 
     def model(self, state: str, load: str) -> Path:
         return self.results / "models" / f"{state}-{load}.nc"
+
+    def lifetime_model(self, state: str, load: str) -> Path:
+        return self.model(state, f"{load}-all")
 
 
 def merge(base: Any, changes: Any) -> Any:

@@ -15,7 +15,8 @@ from windlife.campaign.folder import Campaign
 from windlife.campaign.locks import without_stages
 from windlife.campaign.provenance import differences, provenance
 from windlife.campaign.queue import wait_for_queued_jobs
-from windlife.campaign.stamps import read_stamp, update_stamps
+from windlife.campaign.rounds import adopt_proposal, read_rounds
+from windlife.campaign.stamps import changed_stamps, read_stamp, update_stamps
 from windlife.campaign.survey import Survey
 from windlife.campaign.worker import Task
 from windlife.config.cluster import Cluster
@@ -103,6 +104,9 @@ def make_plan(campaign: Campaign, say: Say) -> Plan:
         for draft in campaign.results.glob("**/.*.draft"):
             draft.unlink()
     survey = Survey(campaign)
+    if not changed_stamps(survey) and adopt_proposal(campaign):
+        survey = Survey(campaign)
+        say(f"Round {len(read_rounds(campaign))} towards lifetime.tolerance.")
     waiting = survey.operating[survey.pending]
     trial = survey.simulator.trial(s for s in STATES if (waiting == (s == "operating")).any())
     sizes = preview(survey, say, trial)

@@ -15,12 +15,21 @@ from windlife.campaign.provenance import provenance
 from windlife.campaign.survey import Survey
 from windlife.files import digest, read_text, write_text
 
-# What a change of each stamp outdates, within results/.
+# What a change of each stamp outdates, within results/. That of the store outdates all.
+_FROM_LIFETIME = [
+    "lifetime.csv",
+    "damage*",
+    "next-round.json",
+    "matched.csv",
+    *(
+        f"studies/{name}*"
+        for name in ("monte_carlo", "iec", "training", "percentiles", "availability", "methods")
+    ),
+]
 _OUTDATES = {
-    "store": ["."],
-    "fit": ["models", "studies", "lifetime.csv"],
+    "fit": ["models", "studies", *_FROM_LIFETIME],
     "study": ["studies"],
-    "lifetime": ["lifetime.csv"],
+    "lifetime": _FROM_LIFETIME,
 }
 
 
@@ -42,7 +51,11 @@ def changed_stamps(survey: Survey) -> dict[str, Any]:
         },
         "fit": config.kriging.model_dump(mode="json"),
         "study": config.studies.model_dump(mode="json"),
-        "lifetime": [config.lifetime.model_dump(mode="json"), config.failures.max_share],
+        "lifetime": [
+            config.lifetime.model_dump(mode="json"),
+            config.failures.max_share,
+            survey.campaign.lifetime_site.model_dump(mode="json", exclude_defaults=True),
+        ],
     }
     return {
         stage: data for stage, data in wanted.items() if data != read_stamp(survey.campaign, stage)
@@ -51,10 +64,14 @@ def changed_stamps(survey: Survey) -> dict[str, Any]:
 
 def update_stamps(survey: Survey) -> None:
     campaign, changed = survey.campaign, changed_stamps(survey)
-    set_aside(
-        campaign,
-        *dict.fromkeys(campaign.results / name for stage in changed for name in _OUTDATES[stage]),
-    )
+    outdated = [
+        path
+        for stage in changed
+        if stage != "store"
+        for pattern in _OUTDATES[stage]
+        for path in campaign.results.glob(pattern)
+    ]
+    set_aside(campaign, *([campaign.results] if "store" in changed else outdated))
     for stage, data in changed.items():
         write_text(stamp_path(campaign, stage), json.dumps(data, indent=1))
 

@@ -89,7 +89,10 @@ class _Writer:
             )
         weights = [np.full(len(s), np.nan) if s.weight is None else s.weight for s in survey.sets]
         self._put(
-            "weight", np.concatenate(weights), units="1", long_name="probability of an IEC case"
+            "weight",
+            np.concatenate(weights),
+            units="1",
+            long_name="probability, where cases differ in it",
         )
 
     def _put(

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from windlife.arrays import Floats
 from windlife.campaign.folder import Campaign
 from windlife.campaign.journal import Entry, best_entries, journals, read_entries
+from windlife.campaign.rounds import read_rounds
 from windlife.campaign.simulators import make_simulator
 from windlife.campaign.worker import Task
 from windlife.config import Config
@@ -34,7 +35,10 @@ def case_sets(campaign: Campaign) -> list[CaseSet]:
     config = campaign.config
     if config.existing is not None:
         return split_supplied(read_cases(config.existing.cases), config.design.test_share)
-    return Designer(campaign.site, config.design, config.seed, campaign.operating_range).sets()
+    rounds = read_rounds(campaign)
+    return Designer(
+        campaign.site, config.design, config.seed, campaign.operating_range, rounds
+    ).sets()
 
 
 @dataclass

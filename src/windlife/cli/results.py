@@ -8,11 +8,11 @@ from windlife.cli.display import print_columns
 
 _COLUMNS = {
     "del": ("lifetime DEL", ",.1f"),
+    "low": ("90 % from", ",.1f"),
+    "high": ("to", ",.1f"),
     "del_available": ("available", ",.1f"),
     "del_unavailable": ("unavailable", ",.1f"),
-    "del_of_runs": ("runs alone", ",.1f"),
-    "nrmse_operating": ("NRMSE op.", ".3f"),
-    "nrmse_idling": ("idling", ".3f"),
+    "del_paper": ("exp(mean)", ",.1f"),
 }
 
 
@@ -37,9 +37,7 @@ def print_lifetime(path: Path) -> None:
             warned[warning].append(row["load"])
     print_columns(table)
     print(
-        "\nThe lifetime DEL is the papers' estimate, exp(Kriging mean), which leaves out "
-        "seed scatter"
-        "\nand so tends to be low. 'runs alone' has no such bias, but scatters more."
+        "\nThe conservative value is the interval's upper end. exp(mean) is the papers' estimate."
     )
     for warning, loads in warned.items():
         print(f"Warning{'' if len(loads) == len(rows) else ' for ' + ', '.join(loads)}: {warning}.")

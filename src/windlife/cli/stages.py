@@ -89,6 +89,15 @@ def fit(folder: Folder, state: str) -> None:
 
 
 @app.command()
+def builtin(folder: Folder, cores: int = 1) -> None:
+    """Run the second fidelity: a built-in campaign, and a twin of each run."""
+    from windlife.studies.fidelities import run_builtin
+
+    with _stage(folder) as campaign:
+        run_builtin(campaign, cores, say)
+
+
+@app.command()
 def study(folder: Folder, name: str, cores: int = 1) -> None:
     """Write a study's table and figures into results/studies."""
     from windlife.studies.study import run_study

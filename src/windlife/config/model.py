@@ -28,6 +28,10 @@ Kernel = Literal["exponential", "squared_exponential", "rational_quadratic", "ma
 Trend = Literal["none", "constant", "linear", "quadratic"]
 
 
+def site_path(name: str) -> Path:
+    return shipped("config", "sites", f"{name}.yaml") if name == SHIPPED_SITE else Path(name)
+
+
 class KrigingSettings(Model):
     kernel: Kernel = "matern32"
     """The covariance function."""
@@ -66,6 +70,19 @@ class Studies(Model):
 class Lifetime(Model):
     availability: float = Field(0.9, ge=0, le=1)
     """The fraction of time in which the turbine is able to operate."""
+    tolerance: float | None = Field(None, gt=0, lt=1)
+    """Add rounds of cases until every load's 90 % interval ends within this fraction of its DEL."""
+    budget: int | None = Field(None, ge=16)
+    """The most cases that the design and its rounds may have. Default: four times the design's."""
+    builtin_runs: int = Field(0, ge=0, le=1_000_000)
+    """Built-in runs a state, which OpenFAST's runs then correct on matched wind and waves."""
+    site: str | None = None
+    """Another site to evaluate the same runs at: a site file, or `fino3-like`."""
+
+    @field_validator("site")
+    @classmethod
+    def _find_site(cls, name: str | None, info: ValidationInfo) -> str | None:
+        return name and shipped_or_file(name, SHIPPED_SITE, info)
 
 
 class Failures(Model):
@@ -136,6 +153,7 @@ class Config(Model):
     def _sections_agree(self) -> Self:
         if (self.simulator == "existing") != (self.existing is not None):
             raise ValueError("'simulator: existing' and the section 'existing' need each other.")
+        self._check_lifetime()
         for name in self.studies.settings_loads:
             if name not in self.loads:
                 raise ValueError(
@@ -144,11 +162,34 @@ class Config(Model):
                 )
         return self
 
+    def _check_lifetime(self) -> None:
+        lifetime, first = self.lifetime, self.design.operating + self.design.idling
+        if lifetime.budget and not lifetime.tolerance:
+            raise ValueError("lifetime.budget needs lifetime.tolerance.")
+        if lifetime.tolerance and (self.existing or lifetime.site):
+            raise ValueError(
+                "lifetime.tolerance draws new cases from the campaign's own site, so it goes with "
+                "neither existing results nor lifetime.site."
+            )
+        if self.budget < first:
+            raise ValueError(f"lifetime.budget is below the design's own {first:,} cases.")
+        if lifetime.builtin_runs and lifetime.builtin_runs < 50:
+            raise ValueError("lifetime.builtin_runs must be 0, or 50 or more; try 2000.")
+        if lifetime.builtin_runs and self.simulator == "builtin":
+            raise ValueError("lifetime.builtin_runs is for campaigns on OpenFAST or its results.")
+        if lifetime.builtin_runs and self.simulator == "openfast" and self.keep == "nothing":
+            raise ValueError(
+                "lifetime.builtin_runs needs each run's wind and waves. Set 'keep: "
+                "series and wind'."
+            )
+
+    @property
+    def budget(self) -> int:
+        return self.lifetime.budget or 4 * (self.design.operating + self.design.idling)
+
     @property
     def site_path(self) -> Path:
-        if self.site == SHIPPED_SITE:
-            return shipped("config", "sites", f"{SHIPPED_SITE}.yaml")
-        return Path(self.site)
+        return site_path(self.site)
 
     def as_data(self) -> dict[str, Any]:
         """Plain data that validates to these same settings."""

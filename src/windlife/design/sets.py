@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +10,16 @@ from numpy.typing import NDArray
 from windlife.arrays import Floats
 from windlife.design.bins import iec_bins
 from windlife.design.case import STATES, Case, State
+from windlife.design.rounds import Round, run_density
 from windlife.design.settings import Design
 from windlife.design.table import CaseSet, random_part, stream
-from windlife.site import CONDITIONS, Site
+from windlife.site import Site
 from windlife.site.model import tidy
 
 SWEEP_STEP = 10.0  # s between the windows of a long run
 
 
-def halton(seed: int, label: str, count: int, dimensions: int = len(CONDITIONS)) -> Floats:
+def halton(seed: int, label: str, count: int, dimensions: int) -> Floats:
     from scipy.stats import qmc  # slow to import, and batches never need it
 
     return np.asarray(qmc.Halton(dimensions, scramble=True, rng=stream(seed, label)).random(count))
@@ -29,9 +31,16 @@ class Designer:
     design: Design
     seed: int
     operating_range: tuple[float, float]
+    rounds: Sequence[Round] = ()
 
     def sets(self) -> list[CaseSet]:
-        kinds = (self._halton_sets(), self._monte_carlo_sets(), self._iec_sets(), self._long_runs())
+        kinds = (
+            self._halton_sets(),
+            self._round_sets(),
+            self._monte_carlo_sets(),
+            self._iec_sets(),
+            self._long_runs(),
+        )
         return [cases for kind in kinds for cases in kind if len(cases)]
 
     def _set(
@@ -71,14 +80,30 @@ class Designer:
 
     def _halton_set(self, name: str, state: State, count: int) -> CaseSet:
         label = f"{state}-{name}"
-        wind_range = self.operating_range if state == "operating" else None
-        values = self.site.sample(halton(self.seed, label, count), wind_range)
+        return self._drawn_set(name, label, state, self._halton(label, count))
+
+    def _round_sets(self) -> Iterator[CaseSet]:
+        for number, clouds in enumerate(self.rounds, 1):
+            for letter, cloud in zip(ascii_lowercase, clouds, strict=False):
+                label = f"{cloud.state}-round{number}{letter}"
+                uniform = cloud.draw(self._halton(label, cloud.count))
+                yield self._drawn_set("round", label, cloud.state, uniform)
+
+    def _halton(self, label: str, count: int) -> Floats:
+        return halton(self.seed, label, count, len(self.site.variables))
+
+    def _drawn_set(self, name: str, label: str, state: State, uniform: Floats) -> CaseSet:
+        count, first = len(uniform), getattr(self.design, state)
+        values = self.site.sample(uniform, self.operating_range if state == "operating" else None)
         values |= random_part(self.seed, label, count)
-        return self._set(name, _numbered(label, count), values, state == "idling")
+        weight = 1 / run_density(state, first, self.rounds, uniform) if self.rounds else None
+        return self._set(name, _numbered(label, count), values, state == "idling", weight)
 
     def _monte_carlo_sets(self) -> Iterator[CaseSet]:
         for label, count in self.design.monte_carlo:
-            values = self.site.sample(stream(self.seed, label).random((count, len(CONDITIONS))))
+            values = self.site.sample(
+                stream(self.seed, label).random((count, len(self.site.variables)))
+            )
             values |= random_part(self.seed, label, count)
             yield self._set(label, _numbered(label, count), values, label == "unavailable")
 

@@ -19,7 +19,7 @@ from windlife.kriging.inputs import TRENDS, Inputs
 from windlife.kriging.kernels import KERNELS
 from windlife.kriging.posterior import Posterior
 from windlife.kriging.scatter import Scatter
-from windlife.kriging.search import Hyperparameters, find_hyperparameters, scatter_features
+from windlife.kriging.search import Hyperparameters, find_hyperparameters
 
 _ALIASES = {"rbf": "squared_exponential", "matern12": "exponential", "purequadratic": "quadratic"}
 _ROWS_FOR_QUANTILES = 200
@@ -176,7 +176,7 @@ class Kriging(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         x = self._checked(X)
         posterior = self._posterior
         mean = posterior.mean(x)
-        scatter = posterior.parameters.scatter.variance(scatter_features(posterior.inputs, x, mean))
+        scatter = posterior.scatter_variance(x, mean)
         return Prediction(mean, np.sqrt(posterior.model_variance(x)), np.sqrt(scatter))
 
     def predict_interval(self, X: ArrayLike, level: float = 0.9) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from windlife.kriging.kernels import (
     weighted_correlations,
 )
 from windlife.kriging.likelihood import factorise
-from windlife.kriging.search import Hyperparameters
+from windlife.kriging.search import Hyperparameters, scatter_features
 
 _CHUNK_NUMBERS = 4_000_000  # of correlations held at once: 32 MB
 
@@ -92,6 +92,22 @@ class Posterior:
             )
             mean[start : start + len(basis)] = part + basis @ self.solution.trend
         return mean
+
+    def variance_of_average(self, x: Floats) -> tuple[float, float]:
+        """Of the mean over ``x``: the part from gaps between the rows, and that from their noise."""
+        p, factors, (points, basis) = self.parameters, self._factors, self._prepared(x)
+        even = np.full(len(x), 1 / len(x))
+        prior = even @ weighted_correlations(self.kind, p.alpha, points, points, even)
+        cross = weighted_correlations(self.kind, p.alpha, self._points, points, even)
+        v = factors.inverse_upper.T @ cross
+        by_trend = even @ basis @ factors.inverse_triangle - v @ factors.whitened_basis
+        total = p.signal_variance * (prior - v @ v + by_trend @ by_trend)
+        weights = factors.inverse_upper @ (v + factors.whitened_basis @ by_trend)
+        from_noise = float(np.square(weights) @ p.noise_variance)
+        return max(float(total) - from_noise, 0.0), from_noise
+
+    def scatter_variance(self, x: Floats, mean: Floats) -> Floats:
+        return self.parameters.scatter.variance(scatter_features(self.inputs, x, mean))
 
     def model_variance(self, x: Floats) -> Floats:
         factors, variance = self._factors, np.empty(len(x))

@@ -40,6 +40,7 @@ def _write(model: Surrogate, group: h5netcdf.Group) -> None:
         trend=choose("trend", model.kriging.trend, TRENDS),
         ard=int(model.kriging.ard),
         noise=model.kriging.noise,
+        warp=int(model.kriging.warp),
         alpha=parameters.alpha,
         signal_variance=parameters.signal_variance,
         scatter_level=parameters.scatter.level,
@@ -118,7 +119,7 @@ def _read(group: h5netcdf.Group) -> Surrogate:
         attrs["trend"],
         bool(attrs["ard"]),
         noise=attrs["noise"],
-        warp="bend" in group.variables,
+        warp=bool(attrs.get("warp", 0)),
         periods=angles,
     )
     kriging.n_features_in_ = x.shape[1]

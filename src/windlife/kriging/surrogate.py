@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from windlife.arrays import Floats
 from windlife.errors import InputError
 from windlife.kriging.estimator import ExtrapolationWarning, Kriging, Prediction
+from windlife.kriging.posterior import Posterior
 
 Columns = Mapping[str, Floats]
 
@@ -55,24 +57,72 @@ class Surrogate:
         The draw stays within the training values: a model of ln DEL that takes it as an input
         grows exponentially beyond them.
         """
-        guess, seen = self.parts(data), self.kriging._posterior.y
+        guess, seen = self.parts(data), self._posterior.y
         drawn = np.clip(guess.mean + normal * guess.std, seen.min(), seen.max())
         return {**data, self.output: self.restore(drawn)}
 
     def restore(self, values: Floats) -> Floats:
         return np.exp(values) if self.logarithmic else values
 
+    @property
+    def _posterior(self) -> Posterior:
+        return self.kriging._posterior
+
+    def _matrix(self, data: Columns) -> Floats:
+        return _matrix(data, self.inputs, self.log_inputs)
+
+    @property
+    def training(self) -> dict[str, Floats]:
+        columns = zip(self.inputs, self._posterior.x.T, strict=True)
+        inputs = {name: np.exp(x) if name in self.log_inputs else x for name, x in columns}
+        return inputs | {self.output: self.restore(self._posterior.y)}
+
+    def of_conditions_alone(self) -> "Surrogate":
+        """A model of the output's logarithm that needs no result of the run. Refitted if need be.
+
+        What the helper's output and the azimuth explained then counts as seed scatter.
+        """
+        if self.logarithmic and self.helper is None:
+            return self
+        runs, settings = self.training, self.kriging.get_params()
+        if runs[self.output].min() <= 0:
+            raise InputError(f"{self.output} is not always positive, so it is no DEL.")
+        names = [name for name in self.required if self.helper is None or name != "azimuth"]
+        periods = {self.inputs[column]: turn for column, turn in settings.pop("periods").items()}
+        logged = [name for name in self.log_inputs if name in names]
+        model = Surrogate.fit(runs, names, self.output, periods, True, logged, **settings)
+        return replace(model, about=self.about)
+
+    def mean(self, data: Columns) -> Floats:
+        """On the scale that was fitted."""
+        return self._posterior.mean(self._matrix(data))
+
     def median(self, data: Columns) -> Floats:
         """exp(mean), as in the papers."""
-        with _quietly():
-            return self.restore(
-                np.asarray(self.kriging.predict(_matrix(data, self.inputs, self.log_inputs)))
-            )
+        return self.restore(self.mean(data))
+
+    def mean_left_out(self, runs: Columns) -> Floats:
+        """The mean for each run, without that run if it is among the training rows."""
+        posterior, x = self._posterior, self._matrix(runs)
+        y = np.log(runs[self.output]) if self.logarithmic else runs[self.output]
+        rows = np.column_stack([posterior.x, posterior.y])
+        size = np.abs(rows).max(axis=0) + 1e-300
+        distance, nearest = KDTree(rows / size).query(np.column_stack([x, y]) / size)
+        mean, unseen = y - posterior.solution.loo_residuals[nearest], distance > 1e-12
+        mean[unseen] = posterior.mean(x[unseen])
+        return mean
+
+    def scatter(self, data: Columns, mean: Floats) -> Floats:
+        """Between seeds. It is cheap, unlike the model's own uncertainty."""
+        return np.sqrt(self._posterior.scatter_variance(self._matrix(data), mean))
+
+    def variance_of_average(self, data: Columns) -> tuple[float, float]:
+        return self._posterior.variance_of_average(self._matrix(data))
 
     def parts(self, data: Columns) -> Prediction:
         """On the scale that was fitted."""
         with _quietly():
-            return self.kriging.predict_parts(_matrix(data, self.inputs, self.log_inputs))
+            return self.kriging.predict_parts(self._matrix(data))
 
     def bounds(self, parts: Prediction, level: float = 0.9) -> tuple[Floats, Floats]:
         low, high = (
@@ -82,7 +132,7 @@ class Surrogate:
 
     def outside(self, data: Columns) -> NDArray[np.bool_]:
         """By row and input: whether it is beyond the training range. Callers must report it."""
-        return self.kriging._posterior.inputs.outside(_matrix(data, self.inputs, self.log_inputs))
+        return self._posterior.inputs.outside(self._matrix(data))
 
 
 def _quietly() -> warnings.catch_warnings:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -16,13 +17,14 @@ import psutil
 from windlife.campaign.folder import Campaign
 from windlife.campaign.locks import run_lock
 from windlife.campaign.plan import Plan, Say, make_plan, preview
+from windlife.campaign.rounds import proposal_path
 from windlife.campaign.stamps import changed_stamps
 from windlife.campaign.survey import Survey
 from windlife.errors import InputError, WindlifeError, did_you_mean
 from windlife.files import read_text, shipped, write_text
-from windlife.studies import STUDIES, check_cases
+from windlife.studies import GROUPS, STUDIES, check_cases
 
-TARGETS = ("all", "store", "models", "lifetime", "studies", *STUDIES)
+TARGETS = ("all", "store", "models", "lifetime", *GROUPS, *STUDIES)
 PLAN_VARIABLE = "WINDLIFE_PLAN"
 _PR_SET_PDEATHSIG = 1
 
@@ -38,8 +40,8 @@ def snakemake_command(
         if target not in TARGETS and not target.startswith("results/"):
             hint = did_you_mean(target, TARGETS) or f" There are {', '.join(TARGETS)}."
             raise InputError(f"There is no target '{target}'.{hint}")
-    for name in STUDIES if "studies" in targets else set(targets) & set(STUDIES):
-        check_cases(name, campaign.config)
+        for name in GROUPS.get(target, [target]):
+            check_cases(name, campaign.config)
     for option in extra:
         if option.split("=")[0] in (
             "--config",
@@ -106,18 +108,21 @@ def run(
     """``watch`` gets the plan, and a function that waits briefly and says if the run goes on."""
     log = campaign.root / "logs" / "snakemake.log"
     with run_lock(campaign) as lock:
-        plan = make_plan(campaign, say)
-        error_path(campaign).unlink(missing_ok=True)
-        log.parent.mkdir(exist_ok=True)
-        with log.open("a") as stream:
-            start = stream.tell()
-            process = _start(command, campaign, plan, stream, lock)
-            try:
-                watch(plan, lambda: _goes_on(process))
-            finally:
-                _interrupt(process)
-    if process.returncode:
-        raise _failure(campaign, log, start)
+        while True:
+            plan = make_plan(campaign, say)
+            error_path(campaign).unlink(missing_ok=True)
+            log.parent.mkdir(exist_ok=True)
+            with log.open("a") as stream:
+                start = stream.tell()
+                process = _start(command, campaign, plan, stream, lock)
+                try:
+                    watch(plan, partial(_goes_on, process))
+                finally:
+                    _interrupt(process)
+            if process.returncode:
+                raise _failure(campaign, log, start)
+            if not proposal_path(campaign).is_file():  # else the tolerance asks for another round
+                return
 
 
 def _start(

@@ -21,7 +21,7 @@ from windlife.errors import WindlifeError
 from windlife.files import shipped
 from windlife.launcher.run import PLAN_VARIABLE, preview_plan
 from windlife.schema import read_yaml
-from windlife.studies import check_cases
+from windlife.studies import LIFETIME_STUDIES, check_cases
 
 
 class Workflow:
@@ -43,6 +43,8 @@ class Workflow:
                     )
                 self.campaign = Campaign.open(Path(), overrides)
         self.config = self.campaign.config
+        # For a job that spreads its work over one node. With MPI, cluster.cpus counts ranks.
+        self.local_cpus = 1 if self.config.cluster.mpi.launcher else self.config.cluster.cpus
 
     @cached_property
     def _plan(self) -> Plan:
@@ -64,7 +66,8 @@ class Workflow:
             f"results/models/{state}-{load}.nc" for state in STATES for load in self.config.loads
         ]
         stamps = [*self.stamp("study")(None), *self.stamp("fit")(None)]
-        return ["results/store.nc", *stamps, *(models if name == "seeds" else [])]
+        lifetime = ["results/lifetime.csv"] * (name in LIFETIME_STUDIES and name != "monte_carlo")
+        return ["results/store.nc", *stamps, *(models if name == "seeds" else []), *lifetime]
 
     def batches(self, _: object) -> list[str]:
         return [

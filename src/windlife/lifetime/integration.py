@@ -1,42 +1,72 @@
 """Points and probabilities that stand for a site, for Eq. 4 on a model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from windlife.arrays import Floats
 from windlife.design.sets import halton
-from windlife.site import CONDITIONS, Site
+from windlife.site import Site
 
-_POINTS_IN_RANGE, _POINTS_OUTSIDE = 16_384, 2_048
+CALM, IN_RANGE, STORM = range(3)
+# Points spread this much wider than the site, since at m = 10 its tails do most of the damage.
+_STRETCH = 1.3
 
 
 @dataclass(frozen=True)
 class Points:
-    conditions: dict[str, Floats]
-    normal: Floats  # a standard normal number a point, for inputs that are drawn
+    conditions: Mapping[str, Floats]
     probability: Floats
-    in_range: NDArray[np.bool_]
+    wind_range: tuple[float, float] | None = None  # cut-in and cut-out
+    # Only where the points are drawn from a site. A table's rows are summed without error.
+    uniform: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
+    @property
+    def regions(self) -> NDArray[np.intp]:
+        return self.regions_of(self.conditions)
 
-def site_points(site: Site, cut_in: float, cut_out: float) -> Points:
-    """Calm and storm get points of their own: they are rare, and a storm's loads are large."""
-    regions = [(0.0, cut_in), (cut_in, cut_out), (cut_out, np.inf)]
-    parts, normal, probability, inside = [], [], [], []
-    for number, region in enumerate(regions):
-        count, share = (
-            _POINTS_IN_RANGE if number == 1 else _POINTS_OUTSIDE,
-            site.share_between(*region),
+    @property
+    def in_range(self) -> NDArray[np.bool_]:
+        return self.regions == IN_RANGE
+
+    @property
+    def normal(self) -> Floats:
+        """A standard normal number a point, for inputs that are drawn."""
+        return np.asarray(ndtri(self.uniform[:, -1]))
+
+    def regions_of(self, conditions: Mapping[str, Floats]) -> NDArray[np.intp]:
+        if self.wind_range is None:
+            return np.full(len(next(iter(conditions.values()))), IN_RANGE)
+        speed = conditions["wind_speed"]
+        return (speed >= self.wind_range[0]).astype(np.intp) + (speed > self.wind_range[1])
+
+    def rows(self, chosen: NDArray[Any]) -> "Points":
+        return replace(
+            self,
+            conditions={name: values[chosen] for name, values in self.conditions.items()},
+            probability=self.probability[chosen],
+            uniform=self.uniform[chosen] if self.uniform.size else self.uniform,
         )
+
+
+def site_points(site: Site, cut_in: float, cut_out: float, count: int = 65_536) -> Points:
+    """Calm and storm get points of their own: they are rare, and a storm's loads are large."""
+    edges = [0.0, site.share_between(0, cut_in), site.share_between(0, cut_out), 1.0]
+    variables, uniform, probability = len(site.variables), [], []
+    for region in (CALM, IN_RANGE, STORM):
+        share = edges[region + 1] - edges[region]
         if share > 1e-12:
-            uniform = halton(0, "integration", count, len(CONDITIONS) + 2)
-            parts.append(site.sample(uniform, region) | {"azimuth": 360 * uniform[:, -2]})
-            normal.append(ndtri(uniform[:, -1]))
-            probability.append(np.full(count, share / count))
-            inside.append(np.full(count, number == 1))
-    conditions = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return Points(
-        conditions, np.concatenate(normal), np.concatenate(probability), np.concatenate(inside)
-    )
+            u = halton(0, "integration", count if region == IN_RANGE else count // 8, variables + 2)
+            z = _STRETCH * ndtri(u[:, :variables])
+            weight = np.exp(-0.5 * (1 - _STRETCH**-2) * np.square(z).sum(axis=1))
+            u[:, :variables] = ndtr(z)
+            u[:, 0] = edges[region] + share * u[:, 0]
+            uniform.append(u)
+            probability.append(share * weight / weight.sum())
+    cube = np.vstack(uniform)
+    conditions = site.sample(cube) | {"azimuth": 360 * cube[:, -2]}
+    return Points(conditions, np.concatenate(probability), (cut_in, cut_out), cube)

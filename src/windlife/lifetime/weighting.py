@@ -24,12 +24,15 @@ def time_shares(
     in_range: NDArray[np.bool_],
     range_share: float,
     availability: float,
+    weights: Floats,
 ) -> Floats:
     """The share of the turbine's life that each case of a design stands for.
 
     Operating cases sample the wind speeds in range, and idling cases all of them. An idling case
     out of range counts whether the turbine is available or not.
     """
-    idling = (1 - availability * in_range) / max(int((~operating).sum()), 1)
-    shares = np.where(operating, availability * range_share / max(int(operating.sum()), 1), idling)
+    within_state = weights / np.where(operating, weights @ operating, weights @ ~operating)
+    shares = within_state * np.where(
+        operating, availability * range_share, 1 - availability * in_range
+    )
     return np.asarray(shares / shares.sum())

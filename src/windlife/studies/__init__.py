@@ -6,13 +6,16 @@ A new study needs a module with ``run(study)``, and its name in STUDIES.
 from windlife.config import Config
 from windlife.errors import InputError
 
-STUDIES = ("run_in", "states", "inputs", "settings", "convergence", "seeds")
+IDLING_STUDIES = ("run_in", "states", "inputs", "settings", "convergence", "seeds")
+LIFETIME_STUDIES = ("monte_carlo", "iec", "training", "percentiles", "availability", "methods")
+STUDIES = (*IDLING_STUDIES, *LIFETIME_STUDIES)
+GROUPS = {"studies": IDLING_STUDIES, "lifetime_studies": LIFETIME_STUDIES}
 
 
 def check_cases(name: str, config: Config) -> None:
     """Refuse a study whose cases are not in the design, before anything is simulated."""
     design = config.design
-    if name in ("run_in", "seeds") and config.existing is not None:
+    if name in ("run_in", "seeds", "monte_carlo", "iec", "methods") and config.existing:
         raise InputError(f"The study {name} runs cases of its own, so it needs a simulator.")
     if name == "run_in" and design.long_runs.seeds < 2:
         raise InputError(
@@ -20,3 +23,12 @@ def check_cases(name: str, config: Config) -> None:
         )
     if name == "seeds" and not (design.repeats.operating or design.repeats.idling):
         raise InputError("The study seeds needs more seeds. Set design.repeats.idling, to 9 say.")
+    if name in ("monte_carlo", "methods") and min(dict(design.monte_carlo).values()) < 10:
+        raise InputError(
+            f"The study {name} needs random cases. Set design.monte_carlo.available and "
+            ".unavailable, to 50000 say."
+        )
+    if name == "iec" and not design.iec.seeds:
+        raise InputError("The study iec needs the standard's bins. Set design.iec.seeds, to 6 say.")
+    if name in LIFETIME_STUDIES and config.lifetime.site:
+        raise InputError(f"The study {name} is of the campaign's own site. Remove lifetime.site.")

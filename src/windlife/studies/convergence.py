@@ -2,7 +2,8 @@
 
 from itertools import product
 
-from windlife.studies.study import COLOURS, Row, Study, column, select
+from windlife.figures import COLOURS
+from windlife.studies.study import Row, Study, column, select
 from windlife.studies.trials import score, split
 
 

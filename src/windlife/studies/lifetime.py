@@ -1,128 +1,126 @@
-"""``results/lifetime.csv``: Eq. 4 and 5 of the lifetime paper on the campaign's models."""
+"""``results/lifetime.csv``, where its damage comes from, and the next round if one is needed."""
 
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from windlife.arrays import Floats
 from windlife.campaign.folder import Campaign
+from windlife.campaign.rounds import propose, read_rounds
 from windlife.campaign.store import COUNTING
 from windlife.design.case import STATES
 from windlife.errors import WindlifeError
-from windlife.kriging.storage import load_model
-from windlife.lifetime.integration import Points, site_points
-from windlife.lifetime.weighting import lifetime_del, with_availability
+from windlife.lifetime.allocation import half_width, next_round
+from windlife.lifetime.turbine import TurbineLife, doubts
+from windlife.lifetime.weighting import lifetime_del
+from windlife.studies.assessment import Assessment
+from windlife.studies.breakdown import write_breakdown
+from windlife.studies.paper import PaperKriging
 from windlife.studies.runs import Runs, design_shares, share_that_failed
-from windlife.tables import write_table
+from windlife.tables import write_rows
 
-FORMAT = 1
+FORMAT = 2
 _FEW_RUNS = 100
-_NOTABLE = 0.02
 
 
 def write_lifetime(campaign: Campaign) -> None:
     config = campaign.config
-    runs = Runs.read(campaign).of("train", "test", done=False)
-    shares = design_shares(campaign, runs)
-    done = runs["status"] == "done"
-    failed_share = share_that_failed(campaign, runs)
-    if failed_share > config.failures.max_share:
-        reasons = ", ".join(f"{n} {reason}" for reason, n in Counter(runs["reason"][~done]).items())
+    assessment = Assessment(campaign, config.lifetime.site is None)
+    check_failures(campaign, assessment.runs)
+    lives = assessment.lives()
+    more = propose_round(campaign, lives)
+    paper = PaperKriging(campaign)
+    rows = [
+        _row(campaign, assessment.runs, load, life, paper, more) for load, life in lives.items()
+    ]
+    write_breakdown(campaign, lives, assessment.runs)
+    write_rows(campaign.results / "lifetime.csv", rows)
+
+
+def check_failures(campaign: Campaign, runs: Runs) -> None:
+    share, allowed = share_that_failed(campaign, runs), campaign.config.failures.max_share
+    if share > allowed:
+        counts = Counter(runs["reason"][runs["status"] != "done"])
+        reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
         raise WindlifeError(
-            f"No lifetime is given: failed cases ({reasons}) stand for {failed_share:.1%} of the "
-            f"time, and failures.max_share allows {config.failures.max_share:.1%}. Cases fail most "
+            f"No lifetime is given: failed cases ({reasons}) stand for {share:.1%} of the "
+            f"time, and failures.max_share allows {allowed:.1%}. Cases fail most "
             "where loads are high, so the rest would give too low a DEL. See failed/."
         )
-    points = site_points(campaign.site, *campaign.operating_range)
-    rows = []
-    drawn: dict[str, Floats] = {}
-    for name, load in config.loads.items():
-        row = {
-            "load": name,
-            "m": load.m,
-            "unit": runs.units[name],
-            **_integrate(campaign, name, points, drawn),
-        }
-        # A user's own cases need not be a sample of the site, so their average says nothing.
-        plain = np.nan if config.existing else lifetime_del(runs[name][done], shares[done], load.m)
-        row |= {"del_of_runs": plain, "runs": int(done.sum()), "failed": int((~done).sum())}
-        row |= {
-            "failed_share": failed_share,
-            "simulator": runs.simulator,
-            "simulator_version": runs.version,
-        }
-        row |= {
-            "site": campaign.site.name,
-            "counting": COUNTING,
-            "ultimate_load": load.ultimate_load or "",
-        }
-        rows.append(
-            row | {"warnings": "; ".join(_warnings(row, runs.rows(done))), "format_version": FORMAT}
-        )
-    write_table(
-        campaign.results / "lifetime.csv", list(rows[0]), (list(row.values()) for row in rows)
+
+
+def propose_round(campaign: Campaign, lives: dict[str, TurbineLife]) -> bool:
+    config = campaign.config
+    if config.lifetime.tolerance is None:
+        return False
+    clouds = next_round(
+        list(lives.values()),
+        config.lifetime.availability,
+        {state: getattr(config.design, state) for state in STATES},
+        read_rounds(campaign),
+        config.lifetime.tolerance,
+        config.budget,
     )
+    return propose(campaign, clouds)
 
 
-def _integrate(
-    campaign: Campaign, name: str, points: Points, drawn: dict[str, Floats]
+def _row(
+    campaign: Campaign, runs: Runs, name: str, life: TurbineLife, paper: PaperKriging, more: bool
 ) -> dict[str, Any]:
-    m, availability = campaign.config.loads[name].m, campaign.config.lifetime.availability
-    dels: dict[str, Floats] = {}
-    outside, errors = {}, {}
-    for state in STATES:
-        model = load_model(campaign.model(state, name))
-        if model.helper is not None and not drawn:  # the idling models share it
-            drawn.update(model.helper.with_drawn_output(points.conditions, points.normal))
-        conditions = drawn if model.helper else points.conditions
-        dels[state], outside[state] = (
-            model.median(conditions),
-            model.outside(conditions).any(axis=1),
-        )
-        errors[f"nrmse_{state}"] = model.about["test_nrmse"] or np.nan
-    available = lifetime_del(
-        np.where(points.in_range, dels["operating"], dels["idling"]), points.probability, m
-    )
-    unavailable = lifetime_del(dels["idling"], points.probability, m)
-    total = with_availability(available, unavailable, availability, m)
-    operates = availability * points.in_range
-    time = {
-        "operating": operates * points.probability,
-        "idling": (1 - operates) * points.probability,
-    }
-    beyond = sum(time[s][outside[s]] @ (dels[s][outside[s]] / total) ** m for s in STATES)
+    config, done = campaign.config, runs["status"] == "done"
+    load, availability = config.loads[name], config.lifetime.availability
+    total, extrapolated = life.at(availability), life.extrapolated_share(availability)
+    plain = np.nan  # where the cases are no sample of the site, their average says nothing
+    if not (config.existing or config.lifetime.site):
+        plain = lifetime_del(runs[name][done], design_shares(campaign, runs)[done], load.m)
+    warnings = doubts(total, extrapolated) + run_warnings(campaign, runs, name)
+    if config.lifetime.tolerance and half_width(life, availability) > config.lifetime.tolerance:
+        why = "run again for the next round" if more else "lifetime.budget is spent"
+        warnings.append(f"the tolerance of {100 * config.lifetime.tolerance:g} % is not met: {why}")
+    operating = life.states.get("operating")
     return {
-        "del": total,
-        "del_available": available,
-        "del_unavailable": unavailable,
+        "load": name,
+        "m": load.m,
+        "unit": runs.units[name],
+        "del": total.value,
+        "del_available": life.at(1).value,
+        "del_unavailable": life.at(0).value,
         "availability": availability,
-        "method": "kriging-median",
-        **errors,
-        "extrapolated_share": float(beyond),
+        "method": "two-fidelities" if config.lifetime.builtin_runs else "corrected-kriging",
+        **{f"nrmse_{s}": paper.model(s, name).about["test_nrmse"] or np.nan for s in STATES},
+        "extrapolated_share": extrapolated,
+        "del_of_runs": plain,
+        "runs": int(done.sum()),
+        "failed": int((~done).sum()),
+        "failed_share": share_that_failed(campaign, runs),
+        "simulator": runs.simulator,
+        "simulator_version": runs.version,
+        "site": campaign.lifetime_site.name,
+        "counting": COUNTING,
+        "ultimate_load": load.ultimate_load or "",
+        "warnings": "; ".join(warnings),
+        "format_version": FORMAT,
+        "low": total.interval[0],
+        "high": total.interval[1],
+        **dict(zip(("low_available", "high_available"), life.at(1).interval, strict=True)),
+        **dict(zip(("low_unavailable", "high_unavailable"), life.at(0).interval, strict=True)),
+        "del_operating": operating.total.value if operating else np.nan,
+        "del_paper": paper.medians(name).total(availability, load.m),
     }
 
 
-def _warnings(row: dict[str, Any], runs: Runs) -> list[str]:
-    warnings = []
+def run_warnings(campaign: Campaign, design: Runs, load: str) -> list[str]:
+    runs, warnings = design.design(), []
     fewest = min(int((runs["state"] == state).sum()) for state in STATES)
-    if fewest < _FEW_RUNS:
+    lifetime = campaign.config.lifetime
+    if fewest < _FEW_RUNS / (5 if lifetime.builtin_runs else 2 if lifetime.tolerance else 1):
         warnings.append(f"{fewest} runs in a state are a trial, not an assessment")
-    difference = row["del_of_runs"] / row["del"] - 1
-    if difference > _NOTABLE or difference < -5 * _NOTABLE:  # too low a DEL is the unsafe error
-        side = "higher" if difference > 0 else "lower"
-        warnings.append(f"the runs' own average is {abs(difference):.0%} {side}")
-    if row["extrapolated_share"] > 2.5 * _NOTABLE:
-        warnings.append(
-            f"{row['extrapolated_share']:.0%} of the damage lies outside the training range"
-        )
-    if row["failed"]:
-        warnings.append(
-            f"{row['failed']} failed cases stand for {row['failed_share']:.2%} of the time"
-        )
+    if failed := design.count - runs.count:
+        share = share_that_failed(campaign, design)
+        warnings.append(f"{failed} failed cases stand for {share:.2%} of the time")
     flags = Counter(flag for text in runs["flags"] if text for flag in text.split("; "))
     warnings += [f"{count} runs are flagged '{flag}'" for flag, count in sorted(flags.items())]
-    if not runs[f"{row['load']}_exact"].all():
+    if not runs[f"{load}_exact"].all():
         warnings.append(
             "DELs come from the stored spectra, as the runs were counted with other settings"
         )

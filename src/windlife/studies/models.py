@@ -13,11 +13,9 @@ from windlife.errors import WindlifeError
 from windlife.kriging.storage import save_model
 from windlife.kriging.surrogate import Columns, Surrogate, nrmse
 from windlife.simulators.settings import Load
-from windlife.site import CONDITIONS
 from windlife.studies.runs import Runs
 
 PERIODS = {"misalignment": 360.0, "azimuth": 360.0}
-SEVEN_INPUTS = [*CONDITIONS, "azimuth", "rotor_speed"]
 _LOG_INPUTS = ("turbulence_intensity", "hs", "tp")
 _FEWEST_RUNS = 4
 _RUNS_FOR_A_TREND = 30  # below this, a trend in five to seven inputs follows the noise
@@ -32,13 +30,14 @@ def takes_seven_inputs(train: Runs, load: Load) -> bool:
 
 
 def fit_rotor_speed(train: Runs, **settings: Any) -> Surrogate:
-    return Surrogate.fit(train, SEVEN_INPUTS[:-1], "rotor_speed", PERIODS, False, **settings)
+    return Surrogate.fit(
+        train, [*train.conditions, "azimuth"], "rotor_speed", PERIODS, False, **settings
+    )
 
 
 def fit_load(train: Runs, name: str, seven: bool, **settings: Any) -> Surrogate:
-    return Surrogate.fit(
-        train, SEVEN_INPUTS if seven else list(CONDITIONS), name, PERIODS, **settings
-    )
+    inputs = [*train.conditions, *("azimuth", "rotor_speed") * seven]
+    return Surrogate.fit(train, inputs, name, PERIODS, **settings)
 
 
 def with_drawn_speed(rotor_speed: Surrogate, runs: Runs) -> Columns:
@@ -60,17 +59,17 @@ def training_runs(campaign: Campaign, runs: Runs, state: str) -> Runs:
     return train
 
 
-def kriging_settings(campaign: Campaign) -> dict[str, Any]:
+def kriging_settings(campaign: Campaign, runs: int = _RUNS_FOR_A_TREND) -> dict[str, Any]:
     settings = campaign.config.kriging.model_dump(exclude={"max_training"})
+    if runs < _RUNS_FOR_A_TREND:
+        settings["trend"] = "constant"
     return settings | {"log_inputs": _LOG_INPUTS if settings["log_inputs"] else ()}
 
 
 def fit_models(campaign: Campaign, state: str) -> None:
     runs = Runs.read(campaign)
     train, test = training_runs(campaign, runs, state), runs.of("test", state=state)
-    settings = kriging_settings(campaign)
-    if train.count < _RUNS_FOR_A_TREND:
-        settings["trend"] = "constant"
+    settings = kriging_settings(campaign, train.count)
     seven = [
         name for name, load in campaign.config.loads.items() if takes_seven_inputs(train, load)
     ]
@@ -78,16 +77,30 @@ def fit_models(campaign: Campaign, state: str) -> None:
     for name in campaign.config.loads:
         model = fit_load(train, name, name in seven, **settings)
         model = replace(model, helper=rotor_speed if name in seven else None)
-        about = {
-            "state": state,
-            "unit": runs.units[name],
-            "m": campaign.config.loads[name].m,
-            "simulator": runs.simulator,
-            "simulator_version": runs.version,
-            "failed": int(
-                (runs.of("train", "test", state=state, done=False)["status"] != "done").sum()
-            ),
+        about = _about(campaign, runs, state, name) | {
             "test_runs": test.count,
             "test_nrmse": nrmse(predict_unseen(model, test), test[name]) if test.count else None,
         }
         save_model(replace(model, about=about), campaign.model(state, name))
+    fit_lifetime_models(campaign, runs, state)
+
+
+def fit_lifetime_models(campaign: Campaign, runs: Runs, state: str) -> None:
+    """On the site's variables alone, and with no run kept back."""
+    design = runs.design(state).rows(slice(campaign.config.kriging.max_training))
+    for name in campaign.config.loads:
+        model = fit_load(design, name, False, **kriging_settings(campaign, design.count))
+        about = _about(campaign, runs, state, name)
+        save_model(replace(model, about=about), campaign.lifetime_model(state, name))
+
+
+def _about(campaign: Campaign, runs: Runs, state: str, name: str) -> dict[str, Any]:
+    return {
+        "state": state,
+        "wind_range": campaign.operating_range,
+        "unit": runs.units[name],
+        "m": campaign.config.loads[name].m,
+        "simulator": runs.simulator,
+        "simulator_version": runs.version,
+        "failed": int((runs.design(state, done=False)["status"] != "done").sum()),
+    }

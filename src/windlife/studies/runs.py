@@ -1,7 +1,7 @@
 """The runs in a campaign's store, as columns."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from windlife.arrays import Floats
 from windlife.campaign.folder import Campaign
 from windlife.campaign.store import open_store
 from windlife.lifetime.weighting import time_shares
+from windlife.site import CONDITIONS
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Runs(Mapping[str, NDArray[Any]]):
     units: dict[str, str]
     simulator: str
     version: str
+    conditions: tuple[str, ...]  # the site's variables
 
     @classmethod
     def read(cls, campaign: Campaign) -> "Runs":
@@ -33,6 +35,7 @@ class Runs(Mapping[str, NDArray[Any]]):
                 {name: variable.attrs.get("units", "") for name, variable in kept.items()},
                 store.attrs["simulator"],
                 store.attrs["simulator_version"],
+                (*CONDITIONS, *(n for n in campaign.site.variables if n not in CONDITIONS)),
             )
 
     def __getitem__(self, name: str) -> NDArray[Any]:
@@ -50,7 +53,7 @@ class Runs(Mapping[str, NDArray[Any]]):
 
     def rows(self, chosen: NDArray[Any] | slice) -> "Runs":
         columns = {name: values[chosen] for name, values in self.columns.items()}
-        return Runs(columns, self.units, self.simulator, self.version)
+        return replace(self, columns=columns)
 
     def of(self, *sets: str, state: str | None = None, done: bool = True) -> "Runs":
         chosen = np.isin(self["set"], sets)
@@ -58,14 +61,27 @@ class Runs(Mapping[str, NDArray[Any]]):
         chosen &= self["status"] == "done" if done else True
         return self.rows(chosen)
 
+    def design(self, state: str | None = None, done: bool = True) -> "Runs":
+        """Those that the lifetime rests on."""
+        return self.of("train", "test", "round", state=state, done=done)
+
+    @property
+    def weights(self) -> Floats:
+        """Relative, within a set or a state's design."""
+        return np.nan_to_num(self["weight"], nan=1.0)
+
 
 def design_shares(campaign: Campaign, design: Runs) -> Floats:
-    """The share of the turbine's life that each training and test case stands for."""
+    """The share of the turbine's life that each case of the design stands for."""
     cut_in, cut_out = campaign.operating_range
     in_range = (design["wind_speed"] >= cut_in) & (design["wind_speed"] <= cut_out)
     range_share = campaign.site.share_between(cut_in, cut_out)
     return time_shares(
-        design["state"] == "operating", in_range, range_share, campaign.config.lifetime.availability
+        design["state"] == "operating",
+        in_range,
+        range_share,
+        campaign.config.lifetime.availability,
+        design.weights,
     )
 
 

@@ -1,0 +1,60 @@
+"""Figures in one style, published whole."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from windlife.files import publish
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.alpha": 0.3,
+    "font.size": 9,
+    "text.parse_math": False,  # a user's name may hold dollar signs
+}
+
+
+@contextmanager
+def figure(path: Path, title: str, panels: int, columns: int = 3) -> Iterator[list[Axes]]:
+    """The legend is made from the first panel's labels."""
+    columns = min(columns, panels)
+    rows = -(-panels // columns)
+    with rc_context(_STYLE):
+        sheet = Figure(figsize=(max(3.8 * columns, 7.0), 2.7 * rows + 1.0), layout="constrained")
+        axes = list(np.ravel(sheet.subplots(rows, columns, squeeze=False)))
+        for unused in axes[panels:]:
+            unused.remove()
+        yield axes[:panels]
+        _plain_log_ticks(sheet)
+        sheet.suptitle(title, wrap=True)
+        handles, labels = axes[0].get_legend_handles_labels()
+        if handles:
+            sheet.legend(
+                handles,
+                labels,
+                loc="outside lower center",
+                ncols=min(len(labels), 6 if columns > 2 else 4),
+                frameon=False,
+            )
+        with publish(path) as draft:
+            sheet.savefig(draft, format="png", dpi=110)
+
+
+def _plain_log_ticks(sheet: Figure) -> None:
+    """Matplotlib's own are written as mathematics, which is switched off."""
+    for axis in (axis for panel in sheet.axes for axis in (panel.xaxis, panel.yaxis)):
+        if axis.get_scale() == "log":
+            axis.set_major_formatter("{x:,g}")
+            low, high = sorted(axis.get_view_interval())
+            axis.set_minor_formatter("{x:,g}" if high < 6 * low else "")

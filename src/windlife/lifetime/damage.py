@@ -1,0 +1,39 @@
+"""What damage needs of a model of ln DEL: the mean of S^m over seeds, where exp(mean) is a median.
+
+The seeds' scatter has the size that the model gives it at each point, and the shape of the
+leave-one-out residuals (Duan's smearing, 1983).
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp
+
+from windlife.arrays import Floats
+from windlife.kriging.surrogate import Columns, Surrogate
+
+
+class DamageModel:
+    def __init__(self, model: Surrogate, m: float) -> None:
+        self.model, self.m = model.of_conditions_alone(), m
+
+    @cached_property
+    def _uplift(self) -> tuple[Floats, Floats]:
+        """ln of the equivalent DEL over the median, by scatter, up to the largest among the runs."""
+        sizes = np.linspace(0, np.sqrt(self.model.kriging.noise_variance_.max()), 40)
+        shape = self.model.kriging.loo_residuals_ / self.model.kriging.loo_std_
+        return sizes, (
+            logsumexp(self.m * np.outer(sizes, shape), axis=1) - np.log(shape.size)
+        ) / self.m
+
+    def ln_del(self, conditions: Columns) -> tuple[Floats, Floats]:
+        """ln of (mean of S^m)^(1/m), and the scatter of ln S."""
+        mean = self.model.mean(conditions)
+        scatter = self.model.scatter(conditions, mean)
+        return mean + np.interp(scatter, *self._uplift), scatter
+
+    def ln_del_left_out(self, runs: Columns) -> Floats:
+        """As if each run had not been made."""
+        # Left out, the most extreme run is an extrapolation. A wild one would swamp all others.
+        mean = np.minimum(self.model.mean_left_out(runs), np.log(runs[self.model.output].max()))
+        return mean + np.interp(self.model.scatter(runs, mean), *self._uplift)

@@ -1,0 +1,53 @@
+"""Weights that make runs of any design stand for given conditions.
+
+This is entropy balancing (Hainmueller, 2012): the least change from equal weights that gives the
+runs the conditions' means, variances and covariances, here in normal scores of the runs' ranks.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from scipy.special import logsumexp, ndtri, softmax
+
+from windlife.arrays import Floats
+
+_PENALTIES = (0.02, 0.1, 0.5, 2.5, 12.0, 60.0)
+_MOST_POINTS = 20_000
+_FEWEST_EFFECTIVE_RUNS = 30
+
+
+def representatives(probability: Floats, count: int) -> NDArray[np.intp]:
+    """Row numbers, in proportion to their probability (systematic resampling)."""
+    total = np.cumsum(probability)
+    return np.asarray(np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1]))
+
+
+def balancing_weights(
+    runs: Mapping[str, Floats],
+    conditions: Mapping[str, Floats],
+    probability: Floats,
+    names: Sequence[str],
+) -> Floats:
+    count = len(runs[names[0]])
+    chosen = representatives(probability, _MOST_POINTS)
+    scores = []
+    for name in names:
+        values, repeats = np.unique(runs[name], return_counts=True)
+        ranks = (np.cumsum(repeats) - repeats / 2) / count
+        scores.append(ndtri(np.interp(np.r_[runs[name], conditions[name][chosen]], values, ranks)))
+    terms = np.column_stack([*scores, *(a * b for i, a in enumerate(scores) for b in scores[i:])])
+    gaps = terms[:count] - terms[count:].mean(axis=0)
+
+    def dual(tilt: Floats, penalty: float) -> tuple[float, Floats]:
+        ln = gaps @ tilt
+        return logsumexp(ln) + penalty * tilt @ tilt / 2, softmax(ln) @ gaps + penalty * tilt
+
+    # Conditions that few runs resemble would leave all to those few: then balance less strictly.
+    for penalty in _PENALTIES:
+        tilt = minimize(dual, np.zeros(gaps.shape[1]), (penalty,), "L-BFGS-B", jac=True).x
+        weights: Floats = softmax(gaps @ tilt)
+        if 1 / (weights @ weights) >= min(_FEWEST_EFFECTIVE_RUNS, count / 2):
+            break
+    return weights

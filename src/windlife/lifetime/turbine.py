@@ -1,0 +1,61 @@
+"""Both states together: the available turbine, the unavailable one, and the mix of the two."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from windlife.arrays import Floats
+from windlife.design.case import State
+from windlife.lifetime.corrected import Integral
+from windlife.lifetime.estimate import LEADING_RUNS, Estimate, combine
+
+_NOTABLE_EXTRAPOLATION = 0.05
+_DOMINANT = 0.5
+
+
+@dataclass(frozen=True)
+class TurbineLife:
+    """A state that is missing does not occur: all conditions lie outside the operating range."""
+
+    states: Mapping[State, Integral]
+
+    def at(self, availability: float) -> Estimate:
+        return combine(
+            part
+            for state, integral in self.states.items()
+            for part in integral.parts(time_in(state, availability))
+        )
+
+    def damage_shares(self, availability: float) -> dict[State, Floats]:
+        """By state and point. Together they add up to one."""
+        total = self.at(availability)
+        shares = {
+            state: np.array(time_in(state, availability))[integral.points.regions]
+            * integral.points.probability
+            * (integral.dels / total.value) ** total.m
+            for state, integral in self.states.items()
+        }
+        whole = sum(share.sum() for share in shares.values())
+        return {state: share / whole for state, share in shares.items()}
+
+    def extrapolated_share(self, availability: float) -> float:
+        shares = self.damage_shares(availability)
+        return float(sum(shares[state] @ self.states[state].outside for state in shares))
+
+
+def time_in(state: State, availability: float) -> tuple[float, float, float]:
+    """In calm, in the operating range and in a storm."""
+    return (0, availability, 0) if state == "operating" else (1, 1 - availability, 1)
+
+
+def doubts(estimate: Estimate, extrapolated_share: float) -> list[str]:
+    warnings = []
+    if estimate.leading_share > _DOMINANT:
+        warnings.append(
+            f"{LEADING_RUNS} runs carry {estimate.leading_share:.0%} of the simulated damage, so "
+            "the interval cannot be trusted"
+        )
+    if extrapolated_share > _NOTABLE_EXTRAPOLATION:
+        warnings.append(f"{extrapolated_share:.0%} of the damage lies outside the training range")
+    return warnings
