@@ -24,12 +24,13 @@ from windlife.errors import InputError
 from windlife.series import read_output
 from windlife.simulators.builtin.field import read_bts
 from windlife.simulators.builtin.simulator import VERSION, Builtin
-from windlife.simulators.builtin.waves import WaveMaker, jonswap
+from windlife.simulators.builtin.waves import WaveMaker
 from windlife.simulators.builtin.wind import WindMaker
 from windlife.simulators.deck.load import load_deck
 from windlife.simulators.deck.rosco import package_folder
 from windlife.simulators.reduction import reduce_run
 from windlife.simulators.settings import STANDARD_LOADS, BuiltinSettings, Load, Turbine
+from windlife.site.spectrum import jonswap
 
 GOLDEN = [
     [499.8, 14661.0, 199.88, 6976.6, 6285.0, 3983.3],

@@ -164,7 +164,7 @@ def test_only_an_oscillation_that_grows_is_flagged():
 
 @pytest.mark.openfast
 def test_real_trial_runs_pass_in_both_states():
-    assert set(simulator({}).trial(["operating", "idling"])) == {"operating", "idling"}
+    assert set(simulator({}).trial(["operating", "idling"], {})) == {"operating", "idling"}
 
 
 @pytest.mark.openfast

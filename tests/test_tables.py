@@ -66,7 +66,7 @@ def test_text_never_becomes_a_formula(tmp_path, text):
 def test_numbers_survive_writing(tmp_path_factory, values):
     path = tmp_path_factory.getbasetemp() / "numbers.csv"
     path.write_text(format_table(["x"], [[value] for value in values]))
-    assert read_table(path, ["x"]).numbers("x") == values
+    assert read_table(path, ["x"]).numbers("x").tolist() == values
 
 
 def test_a_name_in_an_unknown_code_page_is_not_guessed(tmp_path):

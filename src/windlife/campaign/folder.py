@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from windlife.config import Config
-from windlife.config.model import site_path
 from windlife.errors import InputError
 from windlife.files import read_text, write_text
 from windlife.schema import read_yaml, validate
 from windlife.site import Site, load_site
+from windlife.site.model import site_path
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,25 @@ class Campaign:
 
     @cached_property
     def site(self) -> Site:
-        return load_site(self.config.site_path)
+        return self._with_uncertain(load_site(self.config.site_path))
+
+    def _with_uncertain(self, site: Site) -> Site:
+        if not self.config.uncertain:
+            return site
+        if twice := set(site.variables) & set(self.config.uncertain):
+            raise InputError(f"uncertain.{min(twice)} is a variable of the site already.")
+        data = dict(site) | {"variables": site.variables | self.config.uncertain}
+        return validate(data, Site, "uncertain", self.root)
 
     @cached_property
     def lifetime_site(self) -> Site:
         """Where the lifetime is wanted. The cases are drawn from ``site``."""
         name = self.config.lifetime.site
-        other = load_site(site_path(name)) if name else self.site
+        other = self._with_uncertain(load_site(site_path(name))) if name else self.site
         if missing := set(self.site.variables) - set(other.variables):
             raise InputError(f"lifetime.site lacks {min(missing)}, which the campaign's site has.")
+        if "swell_hs" in other.variables and "swell_hs" not in self.site.variables:
+            raise InputError("lifetime.site keeps swell apart, but the campaign's runs have none.")
         return other
 
     @property

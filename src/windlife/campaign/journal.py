@@ -147,6 +147,7 @@ def _rank(entry: Entry) -> tuple[bool, float]:
 def _encode(outcome: Outcome) -> str:
     """JSON, a zero byte and the spectra's counts as float32, deflated and in base 64."""
     data: dict[str, object] = {"case": outcome.task.case.row(), "detail": outcome.detail}
+    data |= {"extras": outcome.task.case.extras} if outcome.task.case.extras else {}
     counts = []
     if summary := outcome.summary:
         data |= {"realised": summary.realised, "flags": summary.flags}

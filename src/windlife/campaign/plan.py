@@ -108,12 +108,18 @@ def make_plan(campaign: Campaign, say: Say) -> Plan:
         survey = Survey(campaign)
         say(f"Round {len(read_rounds(campaign))} towards lifetime.tolerance.")
     waiting = survey.operating[survey.pending]
-    trial = survey.simulator.trial(s for s in STATES if (waiting == (s == "operating")).any())
+    example = next(survey.sets[0].cases(np.zeros(1, np.intp))).extras
+    trial = survey.simulator.trial(
+        [s for s in STATES if (waiting == (s == "operating")).any()], example
+    )
     sizes = preview(survey, say, trial)
     plan = Plan(uuid.uuid4().hex[:8], len(sizes), sum(sizes))
     tasks = survey.tasks(survey.pending)
     for number, size in enumerate(sizes):
-        rows = [[task.key, task.sweep_step, *task.case.row()] for task in islice(tasks, size)]
+        rows = [
+            [task.key, task.sweep_step, *task.case.row(), task.case.extras]
+            for task in islice(tasks, size)
+        ]
         batch = {"fingerprints": survey.fingerprints, "tasks": rows}
         write_text(plan.folder(campaign) / f"{number}.json", json.dumps(batch))
     campaign.freeze()

@@ -53,7 +53,9 @@ class Standalone:
 
     def run(self, cores: int, show: Callable[[int], None]) -> list[str]:
         """Returns a line for each case without DELs. The table is kept up to date on the way."""
-        self.simulator.trial(s for s in STATES if any(case.state == s for case in self.cases))
+        self.simulator.trial(
+            [s for s in STATES if any(case.state == s for case in self.cases)], self.cases[0].extras
+        )
         self._save()
         saved, problems = time.monotonic(), []
         tasks = [Task(case) for case in self.cases]

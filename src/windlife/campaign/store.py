@@ -22,6 +22,7 @@ from windlife.fatigue.spectrum import MEAN_NODES, RANGE_NODES
 from windlife.files import publish
 from windlife.simulators.reduction import REALISED, STATISTICS, Summary
 from windlife.simulators.settings import Load
+from windlife.site.model import unit_of
 from windlife.tables import write_table
 
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ class _Writer:
         self._put("case", np.array(survey.names, object))
         self._put("set", np.array([s.name for s in survey.sets for _ in s.names], object))
         self._put("state", np.where(survey.operating, "operating", "idling").astype(object))
-        for name, unit in UNITS.items():
+        for name, unit in (UNITS | {n: unit_of(n) for n in survey.sets[0].extras}).items():
             column = survey.column(name)
             self._put(
                 name, column.astype(np.int32) if name.endswith("seed") else column, units=unit

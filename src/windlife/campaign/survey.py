@@ -34,7 +34,9 @@ def wanted_channels(config: Config) -> frozenset[str]:
 def case_sets(campaign: Campaign) -> list[CaseSet]:
     config = campaign.config
     if config.existing is not None:
-        return split_supplied(read_cases(config.existing.cases), config.design.test_share)
+        return split_supplied(
+            read_cases(config.existing.cases, campaign.site.extras), config.design.test_share
+        )
     rounds = read_rounds(campaign)
     return Designer(
         campaign.site, config.design, config.seed, campaign.operating_range, rounds
@@ -85,7 +87,10 @@ class Survey:
         return {state: "" if missing else self.simulator.fingerprint(state) for state in STATES}
 
     def _keys(self, cases: CaseSet) -> Iterator[str]:
-        setups = [f"{self.fingerprints[s]} {s} {cases.sweep_step} ".encode() for s in STATES[::-1]]
+        names = "".join(f"{name} " for name in cases.extras)
+        setups = [
+            f"{self.fingerprints[s]} {s} {cases.sweep_step} {names}".encode() for s in STATES[::-1]
+        ]
         rows = cases.matrix.astype("<f8") + 0.0  # no negative zero
         supplied = self.campaign.config.existing is not None
         for name, operating, row in zip(cases.names, cases.operating.tolist(), rows, strict=True):

@@ -86,7 +86,7 @@ class Worker:
             cpu = time.thread_time() - start + (run.child_cpu if run else failure.child_cpu)
             return Outcome(task, cpu, None, failure.reason, failure.detail)
         if self.keep != "nothing":
-            self._keep_series(task.case.case, folder, run)
+            self._keep_series(task.case, folder, run)
         return Outcome(task, time.thread_time() - start + run.child_cpu, summary)
 
     def _keep_failure(self, task: Task, folder: Path, failure: CaseFailure) -> None:
@@ -95,12 +95,18 @@ class Worker:
             shutil.rmtree(target, ignore_errors=True)
             wind_fields = shutil.ignore_patterns("wind.bts", "wind*.bin", "wind.wnd")
             shutil.copytree(folder, target, symlinks=True, ignore=wind_fields)
-        write_table(target / "case.csv", COLUMNS, [task.case.row()])
+        write_table(
+            target / "case.csv",
+            [*COLUMNS, *task.case.extras],
+            [[*task.case.row(), *task.case.extras.values()]],
+        )
         write_text(target / "failure.txt", f"{failure}\n")
 
-    def _keep_series(self, name: str, folder: Path, run: Run) -> None:
+    def _keep_series(self, case: Case, folder: Path, run: Run) -> None:
+        name = case.case
         if self.simulator.needs_folder:
-            self._put(f"{name}.outb", (folder / "case.outb").read_bytes())
+            turned = format_binary(run.series) if case.wind_heading else None
+            self._put(f"{name}.outb", turned or (folder / "case.outb").read_bytes())
             if self.keep == "series and wind":
                 self._put(f"{name}.bts", (folder / "wind.bts").read_bytes())
         elif self.simulator.name != "existing":

@@ -10,7 +10,7 @@ import sys
 import typer
 
 from windlife import __version__
-from windlife.cli import campaign, loads, models, stages
+from windlife.cli import campaign, lifetime, loads, models, site, stages
 from windlife.errors import WindlifeError
 
 app = typer.Typer(
@@ -29,6 +29,9 @@ app.command("del")(loads.dels)
 app.command()(loads.simulate)
 app.command()(models.fit)
 app.command()(models.predict)
+app.command()(lifetime.lifetime)
+app.command()(lifetime.uncertainty)
+app.add_typer(site.app, name="site")
 app.add_typer(stages.app, name="stage")
 
 

@@ -76,6 +76,12 @@ def simulate(
     series: Annotated[
         Path | None, typer.Option(help="Keep the time series in this folder.")
     ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COL", help="A further column to use: water_level, say, or ElastoDyn.NacMass."
+        ),
+    ] = None,
     cores: Cores = None,
 ) -> None:
     """Simulate a table of cases, and write their DELs.
@@ -91,7 +97,7 @@ def simulate(
     refuse_overwriting(output, cases)
     exit_on_termination()
     settings = standalone_config(config, simulator and simulator.value, deck)
-    job = Standalone(settings, read_cases(cases), output, match, series)
+    job = Standalone(settings, read_cases(cases, vary or ()), output, match, series)
     for note in job.simulator.notes:
         say(f"Note: {note}")
     with progress("Simulating", len(job.cases)) as show:

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from windlife.config.cluster import Cluster
+from windlife.config.life import Life, RecordFile, Uncertainty
 from windlife.design.case import COLUMNS, STATES, State
 from windlife.design.settings import Design
 from windlife.errors import did_you_mean
-from windlife.files import shipped
 from windlife.schema import Model, shipped_or_file
 from windlife.simulators.settings import (
     STANDARD_LOADS,
@@ -20,16 +20,13 @@ from windlife.simulators.settings import (
     OpenFASTSettings,
     Turbine,
 )
+from windlife.site.distributions import Distribution
+from windlife.site.model import SHIPPED_SITE, SWELL, check_names, site_path
 
-SHIPPED_SITE = "fino3-like"
 # A load's name becomes a variable in the store, beside these and with suffixes such as _mean.
 _TAKEN = {*COLUMNS, "set", "weight", "status", "reason", "detail", "flags", "key", "simulator"}
 Kernel = Literal["exponential", "squared_exponential", "rational_quadratic", "matern32", "matern52"]
 Trend = Literal["none", "constant", "linear", "quadratic"]
-
-
-def site_path(name: str) -> Path:
-    return shipped("config", "sites", f"{name}.yaml") if name == SHIPPED_SITE else Path(name)
 
 
 class KrigingSettings(Model):
@@ -99,6 +96,9 @@ class Config(Model):
     """All cases and their seeds follow from it."""
     site: str = SHIPPED_SITE
     """A site file, or `fino3-like`."""
+    uncertain: dict[str, Distribution] = {}
+    """Further variables, as in a site file: `shear`, say, or a keyword such as `ElastoDyn.NacMass`.
+    """
     turbine: Turbine = Turbine()
     design: Design = Design()
     loads: dict[str, Load] = Field({}, validate_default=True)
@@ -106,6 +106,9 @@ class Config(Model):
     kriging: KrigingSettings = KrigingSettings()
     studies: Studies = Studies()
     lifetime: Lifetime = Lifetime()
+    record: RecordFile | None = None
+    life: Life = Life()
+    uncertainty: Uncertainty = Uncertainty()
     keep: Literal["nothing", "series", "series and wind"] = "nothing"
     """What to keep of each new run, in `series/`."""
     failures: Failures = Failures()
@@ -118,6 +121,13 @@ class Config(Model):
     @classmethod
     def _find_site(cls, name: str, info: ValidationInfo) -> str:
         return shipped_or_file(name, SHIPPED_SITE, info)
+
+    @field_validator("uncertain")
+    @classmethod
+    def _known_variables(cls, variables: dict[str, Distribution]) -> dict[str, Distribution]:
+        for name in variables:
+            check_names([name, *(["wind_direction", *SWELL] if name in SWELL else [])])
+        return variables
 
     @field_validator("loads", mode="before")
     @classmethod
@@ -154,11 +164,15 @@ class Config(Model):
         if (self.simulator == "existing") != (self.existing is not None):
             raise ValueError("'simulator: existing' and the section 'existing' need each other.")
         self._check_lifetime()
-        for name in self.studies.settings_loads:
-            if name not in self.loads:
+        for key, names in (
+            ("studies.settings_loads", self.studies.settings_loads),
+            ("uncertainty.loads", self.uncertainty.loads),
+            ("life.design_dels", self.life.design_dels),
+            ("life.details", self.life.details),
+        ):
+            for name in (name for name in names if name not in self.loads):
                 raise ValueError(
-                    "studies.settings_loads: there is no load "
-                    f"'{name}'.{did_you_mean(name, self.loads)}"
+                    f"{key}: there is no load '{name}'.{did_you_mean(name, self.loads)}"
                 )
         return self
 

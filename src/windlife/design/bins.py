@@ -31,6 +31,9 @@ def iec_bins(site: Site, turbulence: Literal["mean", "p90"]) -> tuple[dict[str, 
                 site.mean(name, known) if turbulence == "mean" else variable.ppf(high, known)
             )
             continue
+        if name not in CENTRES:  # the standard has no bins for it
+            known[name] = variable.ppf(np.full(probability.size, 0.5), known)
+            continue
         half = (CENTRES[name][1] - CENTRES[name][0]) / 2
         turns = (-360, 0, 360) if name == "misalignment" else (0,)
         probability *= sum(

@@ -1,11 +1,16 @@
 """One simulation's conditions, and the case table that users write."""
 
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Literal, get_args
 
+import numpy as np
+
 from windlife.errors import did_you_mean
+from windlife.site import model as site
 from windlife.tables import Table, read_table
+from windlife.tables.table import is_code
 
 State = Literal["operating", "idling"]
 STATES: tuple[State, ...] = get_args(State)
@@ -26,16 +31,27 @@ class Case:
     wind_seed: int
     wave_seed: int
     run_in: float
+    extras: Mapping[str, float] = field(default_factory=dict, hash=False)  # further variables
 
     @property
     def end(self) -> float:
         return self.run_in + WINDOW
 
+    @property
+    def wind_heading(self) -> float:
+        """Where the wind goes, in degrees from +x (east) toward +y (north), within half a turn."""
+        return 180 - (self.extras.get("wind_direction", 270.0) - 90) % 360
+
+    @property
+    def swell_misalignment(self) -> float:
+        return self.extras.get("wind_direction", 0.0) - self.extras.get("swell_direction", 0.0)
+
     def row(self) -> tuple[object, ...]:
-        return astuple(self)
+        """By COLUMNS."""
+        return tuple(getattr(self, name) for name in COLUMNS)
 
 
-COLUMNS = tuple(field.name for field in fields(Case))
+COLUMNS = tuple(entry.name for entry in fields(Case))[:-1]
 UNITS = {
     "wind_speed": "m/s",
     "turbulence_intensity": "1",
@@ -61,9 +77,10 @@ LIMITS = {
 }
 
 
-def read_cases(path: Path) -> list[Case]:
-    table = read_table(path, COLUMNS)
-    columns = {name: _checked_numbers(table, name) for name in LIMITS}
+def read_cases(path: Path, extras: Sequence[str] = ()) -> list[Case]:
+    site.check_names(extras)
+    table = read_table(path, [*COLUMNS, *extras])
+    columns = {name: _checked_numbers(table, name) for name in (*LIMITS, *extras)}
     states = table.text("state")
     cases: dict[str, Case] = {}
     for row, name in enumerate(table.text("case")):
@@ -86,6 +103,7 @@ def read_cases(path: Path) -> list[Case]:
             int(value["wind_seed"]),
             int(value["wave_seed"]),
             value["run_in"],
+            {name: value[name] for name in extras},
         )
     return list(cases.values())
 
@@ -99,11 +117,16 @@ def _state(table: Table, row: int, text: str) -> State:
 
 
 def _checked_numbers(table: Table, name: str) -> list[float]:
-    low, high, expected = LIMITS[name]
-    values = table.numbers(name)
+    low, high = site.LIMITS.get(name, (-np.inf, np.inf))[:2]
+    low, high, expected = LIMITS.get(
+        name, (low, high, f"from {low:g} to {high:g} {site.unit_of(name)}")
+    )
+    values: list[float] = table.numbers(name).tolist()
     for row, (value, text) in enumerate(zip(values, table.text(name), strict=True)):
         # A spreadsheet shows a seed as 1.92E+09, and saves it so: the digits are then lost.
         rounded = name.endswith("_seed") and (value % 1 or "e" in text.lower())
+        if name == "wind_speed" and value >= 99 and is_code(np.array(value)):
+            raise table.error(row, name, "is a code for a missing value")
         if rounded or not low <= value <= high:
             raise table.error(row, name, f"is not {expected}")
     return values

@@ -13,13 +13,13 @@ from windlife.design.case import STATES, Case, State
 from windlife.design.rounds import Round, run_density
 from windlife.design.settings import Design
 from windlife.design.table import CaseSet, random_part, stream
-from windlife.site import Site
+from windlife.site import CONDITIONS, Site
 from windlife.site.model import tidy
 
 SWEEP_STEP = 10.0  # s between the windows of a long run
 
 
-def halton(seed: int, label: str, count: int, dimensions: int) -> Floats:
+def halton(seed: int, label: str, count: int, dimensions: int = len(CONDITIONS)) -> Floats:
     from scipy.stats import qmc  # slow to import, and batches never need it
 
     return np.asarray(qmc.Halton(dimensions, scramble=True, rng=stream(seed, label)).random(count))

@@ -46,16 +46,22 @@ class CaseSet:
     @classmethod
     def of(cls, name: str, cases: Sequence[Case]) -> "CaseSet":
         values = {c: np.array([getattr(case, c) for case in cases], np.float64) for c in NUMERIC}
+        values |= {c: np.array([case.extras[c] for case in cases]) for c in cases[0].extras}
         operating = np.array([case.state == "operating" for case in cases], bool)
         return cls(name, [case.case for case in cases], operating, values)
 
     @property
+    def extras(self) -> list[str]:
+        return sorted(set(self.values) - set(NUMERIC))
+
+    @property
     def matrix(self) -> Floats:
-        return np.column_stack([self.values[column] for column in NUMERIC])
+        return np.column_stack([self.values[column] for column in (*NUMERIC, *self.extras)])
 
     def cases(self, rows: NDArray[Any]) -> Iterator[Case]:
+        extras = self.extras
         for row, values in zip(rows.tolist(), self.matrix[rows].tolist(), strict=True):
-            u, ti, hs, tp, heading, azimuth, wind_seed, wave_seed, run_in = values
+            u, ti, hs, tp, heading, azimuth, wind_seed, wave_seed, run_in, *more = values
             yield Case(
                 self.names[row],
                 "operating" if self.operating[row] else "idling",
@@ -63,4 +69,5 @@ class CaseSet:
                 int(wind_seed),
                 int(wave_seed),
                 run_in,
+                dict(zip(extras, more, strict=True)),
             )

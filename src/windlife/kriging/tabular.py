@@ -9,7 +9,8 @@ import numpy as np
 from windlife.arrays import Floats
 from windlife.errors import InputError
 from windlife.kriging.surrogate import Surrogate
-from windlife.tables import read_table, write_table
+from windlife.tables import Table, read_table, write_table
+from windlife.tables.table import without_codes
 
 _ROWS_AN_INPUT = 3
 
@@ -28,7 +29,7 @@ def fit_table(
     table = read_table(path, names)
     if len({table.position(name) for name in names}) < len(names):
         raise InputError("A column is named twice among the inputs and the output.")
-    values = np.column_stack([table.numbers(name, gaps=True) for name in names])
+    values = np.column_stack([without_codes(table.numbers(name, gaps=True)) for name in names])
     gaps = np.isnan(values)
     if gaps.any() and not skip_gaps:
         row, column = np.argwhere(gaps)[0]
@@ -73,15 +74,22 @@ def fit_table(
     return model, notes
 
 
+def _known_numbers(table: Table, name: str) -> Floats:
+    values = without_codes(table.numbers(name))
+    if np.isnan(values).any():
+        raise table.error(int(np.isnan(values).argmax()), name, "is a code for a missing value")
+    return values
+
+
 def predict_table(model: Surrogate, path: Path, target: Path) -> list[str]:
     """Write the table with the predictions beside it. Returns notes."""
     table = read_table(path, model.required)
     names = [name for name in model.inputs if table.position(name) is not None]
-    data: Mapping[str, Floats] = {name: np.array(table.numbers(name)) for name in names}
+    data: Mapping[str, Floats] = {name: _known_numbers(table, name) for name in names}
     notes = []
     if model.helper is not None and model.helper.output not in data:
         data = model.helper.with_drawn_output(
-            data, np.random.default_rng(0).standard_normal(len(table.rows))
+            data, np.random.default_rng(0).standard_normal(len(table))
         )
         notes.append(
             f"The table has no {model.helper.output}, so that is drawn from its own model."
@@ -108,6 +116,6 @@ def predict_table(model: Surrogate, path: Path, target: Path) -> list[str]:
     write_table(
         target,
         [*header, *new],
-        ([*row, *more] for row, more in zip(table.rows, added, strict=True)),
+        ([*row, *more] for row, more in zip(table.rows(), added, strict=True)),
     )
     return notes

@@ -1,7 +1,7 @@
 """What every simulator offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -41,6 +41,9 @@ class Simulator(ABC):
     def run(self, case: Case, folder: Path) -> Run:
         """Simulate from 0 to ``case.end``. Raises CaseFailure or MachineFault."""
 
-    def trial(self, states: Iterable[State]) -> dict[State, float]:
-        """Try the set-up briefly. Returns the costs that it measured, or raises InputError."""
+    def trial(self, states: Iterable[State], extras: Mapping[str, float]) -> dict[State, float]:
+        """Try the set-up briefly, with one case's further variables.
+
+        Returns the costs that it measured, or raises InputError.
+        """
         return {}

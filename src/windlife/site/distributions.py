@@ -4,13 +4,14 @@ from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 from scipy.special import ndtr, ndtri
 
 from windlife.arrays import Floats
 from windlife.errors import InputError
 from windlife.schema import Model
-from windlife.site.parameters import Interpolated, Known, Parameter, PowerLaw
+from windlife.site import mixtures
+from windlife.site.parameters import Known, Parameter, givens
 
 
 class Conditional(Model):
@@ -35,10 +36,12 @@ class Conditional(Model):
     @abstractmethod
     def _ppf(self, u: Floats, *values: Floats) -> Floats: ...
 
+    def _named(self) -> list[tuple[str, Any]]:
+        return [(name, getattr(self, name)) for name in self.parameters]
+
     @property
     def given(self) -> set[str]:
-        parameters = (getattr(self, name) for name in self.parameters)
-        return {p.given for p in parameters if isinstance(p, Interpolated | PowerLaw)}
+        return {name for _, parameter in self._named() for name in givens(parameter)}
 
     def cdf(self, x: Floats, known: Known) -> Floats:
         values, low, high = self._evaluate(known)
@@ -51,8 +54,7 @@ class Conditional(Model):
 
     def _evaluate(self, known: Known) -> tuple[list[Floats], Floats, Floats]:
         values = []
-        for name in self.parameters:
-            parameter = getattr(self, name)
+        for name, parameter in self._named():
             with np.errstate(all="ignore"):
                 value = np.asarray(parameter(known) if callable(parameter) else parameter)
             if not np.isfinite(value).all() or (name in self.positive and (value <= 0).any()):
@@ -68,16 +70,18 @@ class Conditional(Model):
 
 
 class Weibull(Conditional):
-    parameters = positive = ("scale", "shape")
+    parameters = ("scale", "shape", "location")
+    positive = ("scale", "shape")
     distribution: Literal["weibull"]
     scale: Parameter
     shape: Parameter
+    location: Parameter = 0.0
 
     def _cdf(self, x: Floats, *values: Floats) -> Floats:
-        return -np.expm1(-((np.maximum(x, 0) / values[0]) ** values[1]))
+        return -np.expm1(-((np.maximum(x - values[2], 0) / values[0]) ** values[1]))
 
     def _ppf(self, u: Floats, *values: Floats) -> Floats:
-        return values[0] * (-np.log1p(-u)) ** (1 / values[1])
+        return values[2] + values[0] * (-np.log1p(-u)) ** (1 / values[1])
 
 
 class Lognormal(Conditional):
@@ -137,6 +141,79 @@ class Fixed(Conditional):
         return values[0] + 0 * u
 
 
+class _NormalComponent(Model):
+    weight: Parameter = 1.0
+    mean: Parameter
+    sd: Parameter
+
+
+class _LognormalComponent(Model):
+    weight: Parameter = 1.0
+    median: Parameter
+    sigma: Parameter
+
+
+class _VonMisesComponent(Model):
+    weight: Parameter = 1.0
+    mean: Parameter
+    kappa: Parameter
+
+
+class _Mixture(Conditional):
+    """The weights need not add up to one."""
+
+    positive = ("weight", "sd", "median", "sigma", "kappa")
+    components: tuple[Any, ...]
+
+    def _named(self) -> list[tuple[str, Any]]:
+        return [pair for component in self.components for pair in component]
+
+
+class NormalMixture(_Mixture):
+    distribution: Literal["normal_mixture"]
+    components: tuple[_NormalComponent, ...] = Field(min_length=1)
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        x = np.broadcast_arrays(x, *values)[0]
+        return mixtures.normal_mixture_cdf(x, *mixtures.by_component(values, x))
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return mixtures.normal_mixture_ppf(u, *mixtures.by_component(values, u))
+
+
+class LognormalMixture(_Mixture):
+    distribution: Literal["lognormal_mixture"]
+    components: tuple[_LognormalComponent, ...] = Field(min_length=1)
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        x = np.broadcast_arrays(np.log(np.maximum(x, 1e-300)), *values)[0]
+        weights, medians, sigmas = mixtures.by_component(values, x)
+        return mixtures.normal_mixture_cdf(x, weights, np.log(medians), sigmas)
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        weights, medians, sigmas = mixtures.by_component(values, u)
+        return np.exp(mixtures.normal_mixture_ppf(u, weights, np.log(medians), sigmas))
+
+
+class VonMisesMixture(_Mixture):
+    """For angles in degrees. Each component reaches half a turn to either side of its mean."""
+
+    distribution: Literal["von_mises_mixture"]
+    components: tuple[_VonMisesComponent, ...] = Field(min_length=1)
+    low: None = None
+    high: None = None
+
+    def _cdf(self, x: Floats, *values: Floats) -> Floats:
+        from scipy.stats import vonmises  # slow to import
+
+        weights, means, kappas = mixtures.by_component(values, x)
+        away = np.radians(np.clip(x - (180 - (180 - means) % 360), -180, 180))
+        return np.asarray((weights * vonmises.cdf(away, kappas)).sum(axis=0))
+
+    def _ppf(self, u: Floats, *values: Floats) -> Floats:
+        return mixtures.von_mises_mixture_draw(u, *mixtures.by_component(values, u))
+
+
 def _kind(value: Any) -> str | None:
     return f"<{dict(value).get('distribution')}>" if isinstance(value, dict | Model) else None
 
@@ -146,10 +223,14 @@ Distribution = Annotated[
     | Annotated[Lognormal, Tag("<lognormal>")]
     | Annotated[Normal, Tag("<normal>")]
     | Annotated[Uniform, Tag("<uniform>")]
+    | Annotated[NormalMixture, Tag("<normal_mixture>")]
+    | Annotated[LognormalMixture, Tag("<lognormal_mixture>")]
+    | Annotated[VonMisesMixture, Tag("<von_mises_mixture>")]
     | Annotated[Fixed, Tag("<fixed>")],
     Discriminator(
         _kind,
         custom_error_type="distribution",
-        custom_error_message="needs 'distribution': weibull, lognormal, normal, uniform or fixed",
+        custom_error_message="needs 'distribution': weibull, lognormal, normal, normal_mixture, "
+        "lognormal_mixture, von_mises_mixture, uniform or fixed",
     ),
 ]

@@ -1,6 +1,7 @@
 """A site file: a chain of distributions, each conditional on variables before it."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -10,19 +11,71 @@ from scipy.special import ndtr
 
 from windlife.arrays import Floats
 from windlife.errors import InputError, did_you_mean
+from windlife.files import shipped
 from windlife.schema import Model, load_yaml
 from windlife.site.distributions import Distribution
 
-FORMAT = 1
-# Each condition's lowest and highest value, and the decimals that are kept. Rounding makes a
-# case the same on every machine, and as a table shows it.
-CONDITIONS = {
-    "wind_speed": (0.01, 100.0, 3),
-    "turbulence_intensity": (1e-4, 1.0, 5),
-    "hs": (0.001, 30.0, 3),
-    "tp": (0.2, 40.0, 3),
-    "misalignment": (-180.0, 180.0, 2),
+FORMAT = 2
+SHIPPED_SITE = "fino3-like"
+# Each variable's lowest and highest value, the decimals that are kept, and its unit. Rounding
+# makes a case the same on every machine, and as a table shows it.
+LIMITS = {
+    "wind_speed": (0.01, 100.0, 3, "m/s"),
+    "turbulence_intensity": (1e-4, 1.0, 5, "1"),
+    "hs": (0.001, 30.0, 3, "m"),
+    "tp": (0.2, 40.0, 3, "s"),
+    "misalignment": (-180.0, 180.0, 2, "deg"),
+    "wind_direction": (0.0, 360.0, 2, "deg"),
+    "swell_hs": (0.001, 30.0, 3, "m"),
+    "swell_tp": (0.2, 40.0, 3, "s"),
+    "swell_direction": (0.0, 360.0, 2, "deg"),
+    "water_level": (-15.0, 15.0, 3, "m"),
+    "air_density": (0.8, 1.6, 4, "kg/m3"),
+    "shear": (-1.0, 2.0, 4, "1"),
 }
+CONDITIONS = tuple(LIMITS)[:5]  # which every site has
+ANGLES = ("misalignment", "wind_direction", "swell_direction")
+SWELL = ("swell_hs", "swell_tp", "swell_direction")
+DECK_FILES = (
+    "main",
+    "ElastoDyn",
+    "Tower",
+    "Blade",
+    "AeroDyn",
+    "ServoDyn",
+    "ROSCO",
+    "InflowWind",
+    "TurbSim",
+    "SeaState",
+    "HydroDyn",
+    "SubDyn",
+)
+
+
+def unit_of(name: str) -> str:
+    return LIMITS[name][3] if name in LIMITS else "as in the deck"
+
+
+def label(name: str) -> str:
+    """For an axis."""
+    if name not in LIMITS:
+        return name
+    words = name.replace("_", " ").replace("hs", "Hs").replace("tp", "Tp")
+    return words if unit_of(name) == "1" else f"{words} ({unit_of(name)})"
+
+
+def check_names(names: Collection[str]) -> None:
+    """Of variables that go together. FILE.KEYWORD stands for a keyword of the deck."""
+    for name in names:
+        file, dot, keyword = name.partition(".")
+        if dot and not (file in DECK_FILES and re.fullmatch(r"[A-Za-z]\w*(\(\d+\))?", keyword)):
+            raise InputError(
+                f"'{name}' is not FILE.KEYWORD, with one of the files {', '.join(DECK_FILES)}."
+            )
+        if not dot and name not in LIMITS:
+            raise InputError(f"unknown key '{name}'.{did_you_mean(name, LIMITS)}")
+    if set(SWELL) & set(names) and (missing := {*SWELL, "wind_direction"} - set(names)):
+        raise InputError(f"a swell needs {' and '.join(sorted(missing))} too.")
 
 
 class Site(Model):
@@ -33,21 +86,29 @@ class Site(Model):
     @field_validator("format")
     @classmethod
     def _known_format(cls, version: int) -> int:
-        if version != FORMAT:
-            raise ValueError(f"this windlife reads site files of format {FORMAT}, not {version}.")
+        if not 1 <= version <= FORMAT:
+            raise ValueError(
+                f"this windlife reads site files up to format {FORMAT}, not {version}."
+            )
         return version
+
+    @field_validator("variables")
+    @classmethod
+    def _known_names(cls, variables: dict[str, Distribution]) -> dict[str, Distribution]:
+        check_names(variables)
+        return variables
 
     @model_validator(mode="after")
     def _check_chain(self) -> Self:
         before: set[str] = set()
         for name, variable in self.variables.items():
-            if name not in CONDITIONS:
-                raise ValueError(
-                    f"variables: unknown key '{name}'.{did_you_mean(name, CONDITIONS)}"
-                )
             if variable.given - before:
                 other = min(variable.given - before)
                 raise ValueError(f"variables.{name} is given '{other}', which is not above it.")
+            if variable.distribution == "von_mises_mixture" and name not in ANGLES:
+                raise ValueError(
+                    f"variables.{name} is no angle, so it has no von Mises distribution."
+                )
             before.add(name)
         if missing := [name for name in CONDITIONS if name not in before]:
             raise ValueError(f"variables: {', '.join(missing)} is missing.")
@@ -58,14 +119,19 @@ class Site(Model):
 
     def _check_units(self) -> None:
         values = self._chain(np.random.default_rng(0).uniform(size=(4000, len(self.variables))))
-        for name, (low, high, _) in CONDITIONS.items():
+        for name in set(values) & set(LIMITS) - set(ANGLES):
+            low, high = LIMITS[name][:2]
             outside = np.mean((values[name] < low) | (values[name] > high))
-            if outside > 0.01 and name != "misalignment":
+            if outside > 0.01:
                 raise ValueError(
                     f"variables.{name}: {outside:.0%} of it lies outside {low:g} to "
                     f"{high:g}. Check "
                     "its unit (turbulence intensity is a fraction), or give 'low' and 'high'."
                 )
+
+    @property
+    def extras(self) -> tuple[str, ...]:
+        return tuple(name for name in self.variables if name not in CONDITIONS)
 
     def share_between(self, low: float, high: float) -> float:
         """The probability of a wind speed between ``low`` and ``high``."""
@@ -99,16 +165,35 @@ class Site(Model):
         for column, (name, variable) in enumerate(self.variables.items()):
             try:
                 known[name] = variable.ppf(uniform[:, column], known)
+                if name in ANGLES[1:]:  # later variables may be given it
+                    known[name] %= 360
             except InputError as error:
                 raise InputError(f"variables.{name}: {error}") from None
         return known
 
 
+def wrapped(angles: Floats) -> Floats:
+    """In (-180, 180]."""
+    return 180 - (180 - angles) % 360
+
+
 def tidy(values: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Rounded, inside the limits, and with misalignment in (-180, 180]."""
-    result = {name: values[name].round(decimals) for name, (_, _, decimals) in CONDITIONS.items()}
-    result["misalignment"] = (180 - (180 - result["misalignment"]) % 360).round(2) + 0.0
-    return {name: np.clip(result[name], low, high) for name, (low, high, _) in CONDITIONS.items()}
+    """Rounded, inside the limits, and with angles within one turn."""
+    result = {}
+    for name in sorted(values, key=lambda name: name not in CONDITIONS):
+        if name not in LIMITS:
+            result[name] = np.array([float(f"{value:.6g}") for value in values[name].tolist()])
+            continue
+        low, high, decimals, _ = LIMITS[name]
+        rounded = values[name].round(decimals)
+        if name in ANGLES:
+            rounded = (wrapped(rounded) if low < 0 else rounded % 360).round(decimals) + 0.0
+        result[name] = np.clip(rounded, low, high)
+    return result
+
+
+def site_path(name: str) -> Path:
+    return shipped("config", "sites", f"{name}.yaml") if name == SHIPPED_SITE else Path(name)
 
 
 def load_site(path: Path) -> Site:

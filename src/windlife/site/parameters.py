@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from windlife.arrays import Floats
 from windlife.schema import Model
@@ -43,15 +43,32 @@ class PowerLaw(Model):
         return self.offset + self.factor * known[self.given] ** self.power
 
 
+class Product(Model):
+    """Of tables, for a parameter that follows several variables."""
+
+    product: tuple[Interpolated, ...] = Field(min_length=1)
+
+    def __call__(self, known: Known) -> Floats:
+        return np.asarray(np.prod([factor(known) for factor in self.product], axis=0))
+
+
+def givens(parameter: Any) -> set[str]:
+    factors = parameter.product if isinstance(parameter, Product) else [parameter]
+    return {factor.given for factor in factors if isinstance(factor, Interpolated | PowerLaw)}
+
+
 def _kind(value: Any) -> str:
     if not isinstance(value, dict | Model):
         return "<number>"
+    if "product" in dict(value):
+        return "<product>"
     return "<table>" if {"at", "values"} & set(dict(value)) else "<power>"
 
 
 Parameter = Annotated[
     Annotated[float, Tag("<number>")]
     | Annotated[Interpolated, Tag("<table>")]
-    | Annotated[PowerLaw, Tag("<power>")],
+    | Annotated[PowerLaw, Tag("<power>")]
+    | Annotated[Product, Tag("<product>")],
     Discriminator(_kind),
 ]

@@ -8,7 +8,7 @@ from windlife.errors import InputError
 
 IDLING_STUDIES = ("run_in", "states", "inputs", "settings", "convergence", "seeds")
 LIFETIME_STUDIES = ("monte_carlo", "iec", "training", "percentiles", "availability", "methods")
-STUDIES = (*IDLING_STUDIES, *LIFETIME_STUDIES)
+STUDIES = (*IDLING_STUDIES, *LIFETIME_STUDIES, "life_used", "uncertainty")
 GROUPS = {"studies": IDLING_STUDIES, "lifetime_studies": LIFETIME_STUDIES}
 
 
@@ -28,6 +28,8 @@ def check_cases(name: str, config: Config) -> None:
             f"The study {name} needs random cases. Set design.monte_carlo.available and "
             ".unavailable, to 50000 say."
         )
+    if name == "life_used" and config.record is None:
+        raise InputError("The target life_used needs a metocean record. Name it in record.file.")
     if name == "iec" and not design.iec.seeds:
         raise InputError("The study iec needs the standard's bins. Set design.iec.seeds, to 6 say.")
     if name in LIFETIME_STUDIES and config.lifetime.site:

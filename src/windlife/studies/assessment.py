@@ -46,9 +46,7 @@ class Assessment:
             }
         )
 
-    def damage_model(self, state: State, load: str) -> DamageModel:
-        if self.campaign.config.lifetime.builtin_runs:
-            return self._builtin.damage_model(state, load)
+    def own_model(self, state: State, load: str) -> DamageModel:
         model = load_model(self.campaign.lifetime_model(state, load))
         return DamageModel(model, self.campaign.config.loads[load].m)
 
@@ -58,7 +56,7 @@ class Assessment:
             coarse = self._builtin.integral(state, load, points, " built-in")
             return coarse.times(self._over_builtin(state, load, runs, points))
         weights = runs.weights if self._weights_known else None
-        return integrate(self.damage_model(state, load), points, runs, weights, state + source)
+        return integrate(self.own_model(state, load), points, runs, weights, state + source)
 
     @property
     def _weights_known(self) -> bool:

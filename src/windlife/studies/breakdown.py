@@ -7,16 +7,16 @@ import numpy as np
 
 from windlife.arrays import Floats
 from windlife.campaign.folder import Campaign
-from windlife.design.case import STATES, UNITS
+from windlife.design.case import STATES
 from windlife.figures import figure
 from windlife.lifetime.turbine import TurbineLife, time_in
+from windlife.site.model import label, wrapped
 from windlife.studies.runs import Runs
 from windlife.studies.study import Row, column, select
 from windlife.tables import write_rows
 
 FORMAT = 1
 _WIDTHS = {"wind_speed": 2.0, "hs": 0.5, "tp": 1.0, "misalignment": 30.0}
-_LABELS = {"wind_speed": "wind speed", "hs": "Hs", "tp": "Tp", "misalignment": "misalignment"}
 _VIEWS = {
     "state": (),
     "wind_speed": ("wind_speed",),
@@ -73,7 +73,7 @@ def _rows(life: TurbineLife, availability: float) -> Iterator[Row]:
 def _centres(name: str, values: Floats) -> Floats:
     width = _WIDTHS[name]
     if name == "misalignment":
-        return 180 - (180 - np.round(values / width) * width) % 360
+        return wrapped(np.round(values / width) * width)
     start = 1.0 if name == "wind_speed" else 0.0  # so that 3 and 25 m/s are edges
     return (np.floor((values - start) / width) + 0.5) * width + start
 
@@ -86,7 +86,7 @@ def _bars(panel: Any, rows: list[Row], name: str) -> None:
         at, share = column(part, name), 100 * column(part, "damage_share")
         panel.bar(at, share, 0.85 * _WIDTHS[name], [below.get(x, 0.0) for x in at], label=state)
         below = dict(zip(at, share, strict=True))
-    panel.set(xlabel=f"{_LABELS[name]} ({UNITS[name]})", ylabel="damage (%)")
+    panel.set(xlabel=label(name), ylabel="damage (%)")
 
 
 def _map(panel: Any, rows: list[Row], _: str) -> None:

@@ -18,7 +18,7 @@ from windlife.campaign.survey import Survey
 from windlife.config.model import Lifetime
 from windlife.design.case import STATES, Case
 from windlife.design.settings import Design
-from windlife.design.table import CaseSet
+from windlife.design.table import NUMERIC, CaseSet
 from windlife.errors import InputError, WindlifeError
 from windlife.series import read_output
 from windlife.simulators.existing import find_output
@@ -45,15 +45,13 @@ def run_builtin(campaign: Campaign, cores: int, say: Say) -> None:
     coarse.root.mkdir(exist_ok=True)
     runs, config = Runs.read(campaign).design(), campaign.config
     folder = config.existing.folder if config.existing else campaign.root / "series"
-    cases = list(
-        CaseSet("", runs["case"].tolist(), runs["state"] == "operating", runs).cases(
-            np.arange(runs.count)
-        )
-    )
+    values = {name: runs[name] for name in (*NUMERIC, *campaign.site.extras)}
+    design = CaseSet("", runs["case"].tolist(), runs["state"] == "operating", values)
+    cases = list(design.cases(np.arange(runs.count)))
     for case, hs, speed in zip(
         cases, runs["realised_hs"], runs["realised_wind_speed"], strict=True
     ):
-        _check_series(campaign, folder, case, hs, speed)
+        _check_series(folder, case, hs, speed)
     plan = make_plan(coarse, say)
     for number in range(plan.batches):
         run_batch(coarse, plan.name, number, cores)
@@ -67,7 +65,7 @@ def run_builtin(campaign: Campaign, cores: int, say: Say) -> None:
     draft.replace(campaign.results / "matched.csv")
 
 
-def _check_series(campaign: Campaign, folder: Path, case: Case, hs: float, speed: float) -> None:
+def _check_series(folder: Path, case: Case, hs: float, speed: float) -> None:
     """A kept series is named after its case, and may be from other settings."""
     cure = f"Make it with: windlife rerun DIR {case.case}"
     try:

@@ -13,9 +13,11 @@ from windlife.errors import WindlifeError
 from windlife.kriging.storage import save_model
 from windlife.kriging.surrogate import Columns, Surrogate, nrmse
 from windlife.simulators.settings import Load
+from windlife.site.model import ANGLES
+from windlife.studies.records import campaign_hub_height
 from windlife.studies.runs import Runs
 
-PERIODS = {"misalignment": 360.0, "azimuth": 360.0}
+PERIODS = dict.fromkeys((*ANGLES, "azimuth"), 360.0)
 _LOG_INPUTS = ("turbulence_intensity", "hs", "tp")
 _FEWEST_RUNS = 4
 _RUNS_FOR_A_TREND = 30  # below this, a trend in five to seven inputs follows the noise
@@ -98,6 +100,8 @@ def _about(campaign: Campaign, runs: Runs, state: str, name: str) -> dict[str, A
     return {
         "state": state,
         "wind_range": campaign.operating_range,
+        "hub_height": None if campaign.config.existing else campaign_hub_height(campaign),
+        "site": campaign.site.model_dump(mode="json", exclude_defaults=True),
         "unit": runs.units[name],
         "m": campaign.config.loads[name].m,
         "simulator": runs.simulator,

@@ -50,7 +50,9 @@ def by_iec_bins(runs: Runs, load: str, m: float, least_weight: float = 0.0) -> D
 def from_lifetime_table(campaign: Campaign, load: str) -> Dels:
     names = [f"del_{name}" for name in Dels._fields]
     table = read_table(campaign.results / "lifetime.csv", ["load", *names])
-    return Dels(*(table.numbers(name, gaps=True)[table.text("load").index(load)] for name in names))
+    return Dels(
+        *(float(table.numbers(name, gaps=True)[table.text("load").index(load)]) for name in names)
+    )
 
 
 def reference(campaign: Campaign, runs: Runs, load: str) -> tuple[str, Dels]:

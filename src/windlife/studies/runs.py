@@ -35,7 +35,7 @@ class Runs(Mapping[str, NDArray[Any]]):
                 {name: variable.attrs.get("units", "") for name, variable in kept.items()},
                 store.attrs["simulator"],
                 store.attrs["simulator_version"],
-                (*CONDITIONS, *(n for n in campaign.site.variables if n not in CONDITIONS)),
+                (*CONDITIONS, *campaign.site.extras),
             )
 
     def __getitem__(self, name: str) -> NDArray[Any]:

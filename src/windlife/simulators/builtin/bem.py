@@ -1,16 +1,19 @@
 """Steady blade-element momentum theory, and the few elements that stand for a blade in time."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from windlife.arrays import Floats
+from windlife.files import digest
 from windlife.simulators.builtin.aero import ANGLES, Aero
 from windlife.simulators.structure.limits import CannotModel
 
 # The induction is tabulated over 1 / tip speed ratio and over pitch.
 SLOWNESS = np.linspace(0.03, 0.63, 61)
 PITCH = np.radians(np.linspace(-6.0, 48.0, 37))
+_LAST: dict[str, Floats] = {}
 
 
 class Elements(NamedTuple):
@@ -81,6 +84,16 @@ def steady_induction(aero: Aero, slowness: Floats, pitch: Floats) -> tuple[Float
     )
 
 
+def _induction(aero: Aero) -> Floats:
+    """The last is kept: it takes as long as five runs, and most variables leave it as it is."""
+    parts = vars(replace(aero, density=0.0, tower=np.empty(0))).values()
+    key = digest(*(np.asarray(part).tobytes() for part in parts))
+    if key not in _LAST:
+        _LAST.clear()
+        _LAST[key] = np.stack(steady_induction(aero, SLOWNESS, PITCH), axis=1)
+    return _LAST[key]
+
+
 def join_nodes(aero: Aero, count: int) -> Elements:
     if aero.radius.size < count:
         raise CannotModel(f"blades with fewer than {count} aerodynamic nodes")
@@ -99,7 +112,7 @@ def join_nodes(aero: Aero, count: int) -> Elements:
         np.stack(coefficients(p, ANGLES - twist[:, None]), axis=1)
         for p in (aero.polar, aero.working_polar)
     ]
-    induction = np.stack(steady_induction(aero, SLOWNESS, PITCH), axis=1)
+    induction = _induction(aero)
     return Elements(
         weights @ aero.radius,
         weights @ aero.chord,

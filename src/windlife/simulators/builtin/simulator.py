@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -31,11 +31,14 @@ from windlife.simulators.builtin.model import (
     read_description,
 )
 from windlife.simulators.builtin.packing import in_two_vectors, pack, state_at_rest
-from windlife.simulators.builtin.waves import Sea, WaveMaker, Waves, read_sea
+from windlife.simulators.builtin.waves import WaveMaker, Waves, read_sea
 from windlife.simulators.builtin.wind import Turbulence, WindMaker, read_turbulence
+from windlife.simulators.deck.deck import Deck
 from windlife.simulators.deck.load import load_deck, start_of, starting_points, wave_flags
 from windlife.simulators.deck.rosco import RPM
+from windlife.simulators.deck.variables import NOT_IN_THE_DECK, with_variables
 from windlife.simulators.reduction import reduce_run
+from windlife.simulators.seas import Sea
 from windlife.simulators.settings import STANDARD_LOADS, BuiltinSettings, Load, Turbine
 from windlife.simulators.structure.damping import describe_modes
 
@@ -43,6 +46,9 @@ from windlife.simulators.structure.damping import describe_modes
 VERSION = "1"
 _LARGEST_PHASE_STEP = 1.6  # rad of the highest mode in one step; the scheme is stable below 2.4
 _OUTPUT_STEP = 0.05
+
+
+Inputs = tuple[Description, Turbulence, Sea, bool, float]  # of a Plant
 
 
 class Plant:
@@ -124,20 +130,23 @@ class Builtin(Simulator):
                 hint = did_you_mean(load.channel, CHANNELS) or f" It has {', '.join(CHANNELS)}."
                 raise InputError(f"The built-in simulator has no channel {load.channel}.{hint}")
         self._turbine, self._match, self._deck = turbine, match, load_deck(turbine)
-        description = read_description(self._deck)
-        diffraction = (
-            description.support.water.maccamy_fuchs
-            if settings.maccamy_fuchs is None
-            else settings.maccamy_fuchs
-        )
-        self._inputs = (
-            description,
-            read_turbulence(self._deck),
-            read_sea(self._deck),
-            diffraction,
-            settings.time_step,
-        )
+        self._settings = settings
+        self._inputs = self._read(self._deck)
         self.notes = describe_modes(self._deck)
+
+    def _read(self, deck: Deck) -> Inputs:
+        description, chosen = read_description(deck), self._settings.maccamy_fuchs
+        diffraction = description.support.water.maccamy_fuchs if chosen is None else chosen
+        return (
+            description,
+            read_turbulence(deck),
+            read_sea(deck),
+            diffraction,
+            self._settings.time_step,
+        )
+
+    def inputs_for(self, extras: Mapping[str, float]) -> Inputs:
+        return self._read(with_variables(self._deck, extras))
 
     @cached_property
     def plant(self) -> Plant:
@@ -160,15 +169,17 @@ class Builtin(Simulator):
             name: value for name, value in self._deck.hashes.items() if name in self._deck.files
         }
 
-    def trial(self, states: Iterable[State]) -> dict[State, float]:
+    def trial(self, states: Iterable[State], extras: Mapping[str, float]) -> dict[State, float]:
         """Also compiles the model, so that the jobs find it in the cache."""
         costs = {}
+        for name in set(extras) - set(NOT_IN_THE_DECK) if states else ():
+            self._check_variable(name, extras[name])
         for state in states:
-            case = Case("trial", state, 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 1, 1, 240.0)
+            case = Case("trial", state, 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 1, 1, 240.0, extras)
             try:
                 for _ in range(2):  # the first pass loads compiled code
                     start = time.thread_time()
-                    reduce_run(Run(self._simulate(case)), case, STANDARD_LOADS)
+                    reduce_run(Run(self.simulate(case)), case, STANDARD_LOADS)
             except CaseFailure as failure:
                 raise InputError(
                     f"A trial run of the {state} turbine on the built-in simulator "
@@ -177,12 +188,26 @@ class Builtin(Simulator):
             costs[state] = (time.thread_time() - start) / case.end
         return costs
 
+    def _check_variable(self, name: str, value: float) -> None:
+        decks = (with_variables(self._deck, {name: v}) for v in (value, 1.01 * value + 1e-3))
+        first, second = (_plain([self._read(deck), read_controller(deck)]) for deck in decks)
+        if first == second:
+            raise InputError(f"The built-in simulator does not read {name}, so it cannot vary it.")
+
     def run(self, case: Case, folder: Path) -> Run:
         match = read_match(self._match, case) if self._match else None
-        return Run(self._simulate(case, match), 0.0, wave_flags(self._deck, case.tp))
+        return Run(self.simulate(case, match), 0.0, wave_flags(self._deck, case.tp))
 
-    def _simulate(self, case: Case, match: Match | None = None) -> TimeSeries:
-        plant = self.plant
+    def simulate(
+        self, case: Case, match: Match | None = None, plant: Plant | None = None
+    ) -> TimeSeries:
+        """``plant`` takes the place of the deck's."""
+        varied = (
+            with_variables(self._deck, case.extras)
+            if set(case.extras) - set(NOT_IN_THE_DECK)
+            else None
+        )
+        plant = plant or (Plant(*self._read(varied)) if varied else self.plant)
         field = (
             match.field
             if match and match.field
@@ -193,6 +218,7 @@ class Builtin(Simulator):
             series = plant.run(case, field, waves)
         else:
             controller, starts = self._control
+            controller = read_controller(varied) if varied else controller
             series = plant.run(case, field, waves, controller, *start_of(starts, case.wind_speed))
         sway = np.abs(series.channel("YawBrTDxt")) + np.abs(series.channel("YawBrTDyt"))
         if not (sway < 0.2 * plant.rotor.apex[1]).all():

@@ -36,6 +36,17 @@ def _wave(waves: Waves, time: float, vector: int) -> Lanes:
 
 
 @inlined
+def _waves_in_plan(waves: Waves, time: float, vector: int) -> tuple[Lanes, Lanes]:
+    """Along x and y."""
+    sea = _wave(waves, time, vector)
+    x, y = sea * waves.heading[0], sea * waves.heading[1]
+    if waves.values.shape[1] > 3 * WIDTH:
+        swell = _wave(waves, time, vector + 3)
+        x, y = x + swell * waves.heading[2], y + swell * waves.heading[3]
+    return x, y
+
+
+@inlined
 def _drag(p: Record, s: Record, fluid: int, x: Lanes, y: Lanes, share: float) -> None:
     x = (
         x
@@ -57,8 +68,8 @@ def find_drag(
     p: Record, s: Record, waves: Waves, time: float, u: Lanes, v: Lanes, tower_drag: bool
 ) -> None:
     """Morison's drag on the relative velocity, in water and in air."""
-    speed = _wave(waves, time, 2)
-    _drag(p, s, 0, speed * waves.heading[0], speed * waves.heading[1], 1.0)
+    x, y = _waves_in_plan(waves, time, 2)
+    _drag(p, s, 0, x, y, 1.0)
     _drag(p, s, 1, u, v, 1.0 if tower_drag else 0.0)
 
 
@@ -80,8 +91,7 @@ def hub_work(p: Record, half: int, force: Vector, moment: Vector) -> Lanes:
 @inlined
 def support_work(p: Record, s: Record, half: int, waves: Waves, time: float) -> Lanes:
     """Of weight, springs, dampers, the waves' inertia force and drag."""
-    inertia = _wave(waves, time, half)
-    x, y = inertia * waves.heading[0], inertia * waves.heading[1]
+    x, y = _waves_in_plan(waves, time, half)
     for fluid in range(2):
         for node in range(WIDTH):
             shape = load(p.drag_shape[fluid, node, half])

@@ -1,6 +1,5 @@
 """Long-crested JONSWAP waves with linear kinematics, and their inertia force on the pile."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.special import h1vp
 from windlife.arrays import Floats
 from windlife.design.case import Case
 from windlife.simulators.deck.deck import Deck
+from windlife.simulators.seas import Sea
 from windlife.simulators.structure.limits import CannotModel
 from windlife.simulators.structure.water import Water
 
@@ -22,19 +22,11 @@ _NOT_MODELLED = {
 }
 
 
-@dataclass(frozen=True)
-class Sea:
-    cut_offs: tuple[float, float]  # rad/s
-    peak_shape: float  # 0 for IEC 61400-3's default
-    random_amplitudes: bool
-    step: float
-
-
 class Waves(NamedTuple):
-    values: NDArray[np.float32]  # by time, then the columns of the maker's shapes and nodes
+    values: NDArray[np.float32]  # by time, then the maker's shapes and nodes; again for a swell
     elevation: Floats
     per_time: float
-    heading: tuple[float, float]  # cosine, sine
+    heading: tuple[float, float, float, float]  # cosine and sine: the wind sea's, then the swell's
 
 
 def read_sea(deck: Deck) -> Sea:
@@ -45,30 +37,7 @@ def read_sea(deck: Deck) -> Sea:
             raise CannotModel(f"{what} ({key})")
     if file.flag("WvDiffQTF") or file.flag("WvSumQTF"):
         raise CannotModel("second-order waves")
-    cut_offs = (file.number("WvLowCOff"), file.number("WvHiCOff"))
-    return Sea(
-        cut_offs,
-        file.number("WavePkShp", default=0.0),
-        file.flag("WaveNDAmp"),
-        file.number("WaveDT"),
-    )
-
-
-def jonswap(omega: Floats, hs: float, tp: float, peak_shape: float = 0.0) -> Floats:
-    """The one-sided spectrum over rad/s, as in IEC 61400-3."""
-    gamma = peak_shape or float(np.clip(np.exp(5.75 - 1.15 * tp / np.sqrt(hs)), 1.0, 5.0))
-    x = omega * tp / (2 * np.pi)
-    peak = gamma ** np.exp(-0.5 * ((x - 1) / np.where(x <= 1, 0.07, 0.09)) ** 2)
-    return (
-        5
-        / (32 * np.pi)
-        * hs**2
-        * tp
-        * x**-5
-        * np.exp(-1.25 * x**-4)
-        * (1 - 0.287 * np.log(gamma))
-        * peak
-    )
+    return Sea.of(file)
 
 
 def wavenumber(omega: Floats, depth: float, gravity: float) -> Floats:
@@ -99,35 +68,26 @@ class WaveMaker:
         period, sea = case.end, self._sea
         steps = round(period / sea.step)
         if period not in self._transfers:
-            omega = 2 * np.pi / period * np.arange(steps // 2)
-            harmonics = np.flatnonzero(
-                (omega >= max(sea.cut_offs[0], 1e-3)) & (omega <= sea.cut_offs[1])
-            )
             self._transfers = dict(list(self._transfers.items())[-7:])
-            self._transfers[period] = harmonics, self._transfer(omega[harmonics])
+            harmonics = sea.harmonics(period)
+            self._transfers[period] = harmonics, self._transfer(2 * np.pi / period * harmonics)
         harmonics, transfer = self._transfers[period]
-        if elevation is None:
-            size, turn = np.random.default_rng(case.wave_seed).random((steps // 2, 2))[harmonics].T
-            variance = (
-                jonswap(2 * np.pi / period * harmonics, case.hs, case.tp, sea.peak_shape)
-                * 2
-                * np.pi
-                / period
-            )
-            variance *= -np.log1p(-size) if sea.random_amplitudes else 1.0
-            amplitude = np.sqrt(variance / 2) * np.exp(2j * np.pi * turn)
-        else:  # it was interpolated between SeaState's steps, as this series will be
+        amplitude, of_swell = sea.draw(case)
+        if elevation is not None:  # it was interpolated between SeaState's steps, as this will be
             given = fft.rfft(elevation, norm="forward")
             amplitude = np.pad(given, (0, steps))[harmonics] / np.sinc(harmonics / steps) ** 2
-        spectrum = np.zeros((transfer.shape[1], steps // 2 + 1), np.complex64)
-        spectrum[:, harmonics] = amplitude * transfer.T
+        parts = amplitude * transfer.T
+        if of_swell.any():
+            parts = np.vstack([parts[:1], parts[1:] * ~of_swell, parts[1:] * of_swell])
+        spectrum = np.zeros((len(parts), steps // 2 + 1), np.complex64)
+        spectrum[:, harmonics] = parts
         values = np.pad(fft.irfft(spectrum, steps, norm="forward"), ((0, 0), (0, 1)), "wrap")
-        heading = np.radians(case.misalignment)
+        own, swell = np.radians([case.misalignment, case.swell_misalignment])
         return Waves(
             np.ascontiguousarray(values[1:].T),
             values[0].astype(np.float64),
             steps / period,
-            (np.cos(heading), np.sin(heading)),
+            (np.cos(own), np.sin(own), np.cos(swell), np.sin(swell)),
         )
 
     def _transfer(self, omega: Floats) -> Complexes:

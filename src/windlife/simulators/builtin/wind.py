@@ -5,6 +5,7 @@ their effect on the rotor depends on that spacing, here as in OpenFAST.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
@@ -75,6 +76,14 @@ def kaimal(frequency: Floats, speed: float, sigma: float, scale: float) -> Float
     return 4 * (sigma * _SIGMAS[:, None]) ** 2 * time / (1 + 6 * frequency * time) ** (5 / 3)
 
 
+@lru_cache(maxsize=1)
+def _coherence_factors(
+    distances: bytes, points: int, decays: tuple[float, ...]
+) -> NDArray[np.float32]:
+    distance = np.frombuffer(distances).reshape(points, points)
+    return np.array([np.linalg.cholesky(np.exp(-k * distance)) for k in decays], np.float32)
+
+
 class WindMaker:
     """Fields on those grid points alone that the rotor and tower can touch."""
 
@@ -98,10 +107,8 @@ class WindMaker:
         a, b = turbulence.decay
         edges = np.geomspace(a * b, _INCOHERENT / min(dy, dz), _COHERENCE_LEVELS + 1)
         distance = np.hypot(y - y[:, None], z - z[:, None])
-        factors = [
-            np.linalg.cholesky(np.exp(-k * distance)) for k in np.sqrt(edges[1:] * edges[:-1])
-        ]
-        self._edges, self._factors = edges, np.array(factors, np.float32)
+        decays = tuple(np.sqrt(edges[1:] * edges[:-1]))
+        self._edges, self._factors = edges, _coherence_factors(distance.tobytes(), y.size, decays)
 
     def make(self, case: Case, hub_wind: Floats | None = None) -> Field:
         """With ``hub_wind`` (by component, then even step over the case), the rest is drawn given

@@ -7,6 +7,7 @@ here counts them, and every line that is not edited is written back as it was.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ def is_number(token: str) -> bool:
     return _NUMBER.fullmatch(token) is not None
 
 
+@lru_cache(maxsize=20_000)  # with variables of the deck, each case reads it anew
 def split_line(text: str) -> Line:
     if text.lstrip().startswith(("!", "#", "%", "--", "==")):
         return Line([], None)

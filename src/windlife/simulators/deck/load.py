@@ -57,6 +57,29 @@ def start_of(points: Floats, wind_speed: float) -> tuple[float, float]:
     return pitch, speed
 
 
+def pile_at_mudline(deck: Deck) -> tuple[float, float]:
+    """Its diameter and wall thickness."""
+    cure = "Give the detail's diameter and thickness."
+    if deck.main.number("CompSub") != 1 or deck.module("SubDyn").number("NReact") != 1:
+        raise InputError(f"{deck.main.origin} has no monopile in SubDyn. {cure}")
+    sub = deck.module("SubDyn")
+    foot, members, sections = (
+        sub.table("NReact").numbers(0)[0],
+        sub.table("NMembers"),
+        sub.table("NPropSets"),
+    )
+    if abs(sub.table("NJoints").numbers(3).min() + deck.main.number("WtrDpth")) > 0.2:
+        raise InputError(
+            f"The pile of {sub.origin} does not end at the mudline, where its loads are "
+            f"taken. {cure}"
+        )
+    used = np.r_[members.numbers(3), members.numbers(4)][
+        np.r_[members.numbers(1), members.numbers(2)] == foot
+    ][0]
+    row = sections.numbers(0).tolist().index(used)
+    return float(sections.numbers(4)[row]), float(sections.numbers(5)[row])
+
+
 def wave_flags(deck: Deck, tp: float) -> list[str]:
     """Flags a case of which the deck's cut-offs remove over a fifth of the waves' variance."""
     if deck.sea is None:

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +16,9 @@ from windlife.simulators.base import Run, Simulator
 from windlife.simulators.deck.deck import MAIN, WIND, Deck
 from windlife.simulators.deck.load import load_deck, starting_points, wave_flags
 from windlife.simulators.deck.rosco import rosco_input
+from windlife.simulators.deck.variables import places, with_variables
 from windlife.simulators.openfast.edits import add_channels, edit_for
+from windlife.simulators.openfast.headings import in_the_winds_frame, set_headings
 from windlife.simulators.openfast.programs import Exit, Program, environment_with
 from windlife.simulators.settings import Load, OpenFASTSettings, Turbine
 from windlife.simulators.structure.damping import describe_modes
@@ -76,7 +78,13 @@ class OpenFAST(Simulator):
         return starting_points(self._deck, self._turbine)
 
     def _edit(self, deck: Deck, case: Case, end: float) -> Deck:
-        return edit_for(deck, case, end, self._starts if case.state == "operating" else None)
+        starts = self._starts if case.state == "operating" else None
+        edited = edit_for(with_variables(deck, case.extras), case, end, starts)
+        set_headings(edited, case, end)
+        for name, value in case.extras.items():
+            if any(file.word(key) != f"{value:.12g}" for file, key in places(edited, name)):
+                raise InputError(f"{name} cannot be a variable: windlife sets it for each case.")
+        return edited
 
     def fingerprint(self, state: State) -> str:
         # One fixed case, edited in, hides the values that every case overwrites.
@@ -110,14 +118,14 @@ class OpenFAST(Simulator):
         flags = wave_flags(self._deck, case.tp)
         if "Failed to converge" in openfast.log:
             flags.append("solver did not converge")
-        return Run(series, turbsim.cpu + openfast.cpu, flags)
+        return Run(in_the_winds_frame(series, case), turbsim.cpu + openfast.cpu, flags)
 
-    def trial(self, states: Iterable[State]) -> dict[State, float]:
+    def trial(self, states: Iterable[State], extras: Mapping[str, float]) -> dict[State, float]:
         costs = {}
         for state in states:
             folder = Path(tempfile.mkdtemp(prefix="windlife-trial-"))
             try:
-                run = self._run(replace(_PROBE, state=state), folder, _TRIAL_SECONDS)
+                run = self._run(replace(_PROBE, state=state, extras=extras), folder, _TRIAL_SECONDS)
                 check_finished(run.series, _TRIAL_SECONDS)
                 check_state(run.series, state)
                 for load in self._loads:

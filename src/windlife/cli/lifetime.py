@@ -1,0 +1,145 @@
+"""Commands that take a fitted model over a site's conditions."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlife.cli import records
+from windlife.cli.display import print_columns, say
+
+ModelFile = Annotated[
+    Path, typer.Argument(metavar="MODEL.nc", help="From `windlife fit` or a campaign.")
+]
+Slope = Annotated[
+    float | None, typer.Option("--m", help="The S-N slope. Default: a campaign model's own.")
+]
+Results = Annotated[
+    Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
+]
+
+
+def lifetime(
+    model: ModelFile,
+    conditions: Annotated[
+        Path,
+        typer.Argument(help="A site file, a metocean record, or a table of the model's inputs."),
+    ],
+    m: Slope = None,
+    weight: Annotated[
+        str | None,
+        typer.Option(
+            "--weight",
+            "--weights",
+            metavar="COL",
+            help="Default: a column named weight or probability.",
+        ),
+    ] = None,
+    column: records.Columns = None,
+    unit: records.Units = None,
+    height: records.Height = None,
+    hub_height: records.HubHeight = None,
+    shear: records.Shear = 0.14,
+    wind_direction: records.Direction = None,
+    wave_direction: records.Direction = None,
+    date_order: records.DateOrder = None,
+    as_json: records.AsJson = False,
+) -> None:
+    """Print a model's lifetime DEL over given conditions, with its 90 % interval.
+
+    Example: windlife lifetime my.nc site.yaml --m 3
+    """
+    from windlife.kriging.storage import load_model
+    from windlife.lifetime.conditions import read_conditions
+    from windlife.lifetime.standalone import model_lifetime, slope_of
+
+    columns = [*(column or []), *([] if weight is None else [f"weight={weight}"])]
+    settings = records.record_settings(
+        columns,
+        unit,
+        height=height,
+        hub_height=hub_height,
+        shear=shear,
+        wind_direction=wind_direction,
+        wave_direction=wave_direction,
+        date_order=date_order,
+    )
+    fitted = load_model(model)
+    slope_of(fitted, m)
+    fitted = fitted.of_conditions_alone()
+    points, notes = read_conditions(conditions, fitted, settings)
+    result = model_lifetime(fitted, points, m)
+    for line in (*notes, *(f"Warning: {warning}." for warning in result["warnings"])):
+        say(line)
+    if as_json:
+        print(json.dumps(result | {"notes": notes}))
+        return
+    print(
+        f"Lifetime DEL of {result['output']}: {result['del']:,.6g} {result['unit'] or ''}".rstrip()
+    )
+    print(
+        f"90 % interval: {result['low']:,.6g} to {result['high']:,.6g}; the upper end is "
+        "the conservative value"
+    )
+    if result["time_share"] < 1:
+        print(f"This is while operating, which {result['time_share']:.1%} of the conditions allow.")
+
+
+def uncertainty(
+    model: ModelFile,
+    target: Results,
+    record: Annotated[
+        Path | None, typer.Argument(help="A metocean record. Default: the paper's tables.")
+    ] = None,
+    m: Slope = None,
+    samples: Annotated[
+        int, typer.Option(min=100, max=10_000_000, help="Wave heights a wind bin.")
+    ] = 100_000,
+    column: records.Columns = None,
+    unit: records.Units = None,
+    height: records.Height = None,
+    hub_height: records.HubHeight = None,
+    shear: records.Shear = 0.14,
+    date_order: records.DateOrder = None,
+) -> None:
+    """Compare four models of the wave height's uncertainty, as Hübler, Wosko and Rolfes do.
+
+    Example: windlife uncertainty my.nc nora3.csv --m 3 -o uncertainty
+    """
+    from windlife.kriging.storage import load_model
+    from windlife.lifetime.damage import DamageModel
+    from windlife.lifetime.standalone import slope_of
+    from windlife.site.record import read_record
+    from windlife.studies.uncertainty import write_analyses
+    from windlife.uncertainty.analysis import Analysis
+
+    fitted = load_model(model)
+    slope, warnings = slope_of(fitted, m)
+    settings = records.record_settings(
+        column,
+        unit,
+        height=height,
+        hub_height=hub_height or fitted.about.get("hub_height"),
+        shear=shear,
+        date_order=date_order,
+    )
+    read = read_record(record, settings, "swell_hs" in fitted.inputs) if record else None
+    for line in (*(read.notes if read else ()), *(f"Warning: {warning}." for warning in warnings)):
+        say(line)
+    analysis = Analysis(
+        DamageModel(fitted, slope), read, fitted.about.get("wind_range", (3.0, 25.0)), samples
+    )
+    rows = write_analyses({fitted.output: analysis}, target)
+    print_columns(
+        [
+            ("model", "lifetime DEL", "ratio"),
+            *((r["model"], f"{r['del']:,.6g}", f"{r['ratio']:.3f}") for r in rows),
+        ]
+    )
+    if rows[0]["extrapolated_share"] > 0.05:
+        say(
+            f"Warning: {rows[0]['extrapolated_share']:.0%} of the damage lies outside the "
+            "training range."
+        )
+    say(f"Wrote the tables and the figure to {target}.")

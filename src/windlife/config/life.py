@@ -1,0 +1,38 @@
+"""The settings for a turbine's own history: its record, and what it was designed for."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from windlife.fatigue.sn import Detail
+from windlife.schema import Model
+from windlife.simulators.settings import ExistingFile
+from windlife.site.record.settings import RecordSettings
+
+
+class RecordFile(RecordSettings):
+    """A metocean record, for the targets `life_used` and `uncertainty`."""
+
+    file: ExistingFile
+    """CSV, text, NDBC, NetCDF or Excel."""
+
+
+class Life(Model):
+    age: float | None = Field(None, ge=0, le=200)
+    """Years in service so far.
+
+    Default: the record's length for `life_used`, and 0 for reliability.
+    """
+    design_years: float = Field(25.0, gt=0, le=200)
+    """The life for which the design DELs hold."""
+    design_dels: dict[str, Annotated[float, Field(gt=0)]] = {}
+    """By load, the 1 Hz range that the design withstands for that long, as in `{My: 15000}`."""
+    details: dict[str, Detail] = {}
+    """By load (a bending moment), the weld whose S-N curve it is held against."""
+
+
+class Uncertainty(Model):
+    loads: tuple[str, ...] = ()
+    """Default: all. The paper has `My`."""
+    samples: int = Field(100_000, ge=100, le=10_000_000)
+    """Wave heights a wind bin."""

@@ -1,0 +1,142 @@
+"""S-N curves for steel, in MPa, and the detail that turns a bending moment into stress."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from windlife.arrays import Floats
+from windlife.errors import did_you_mean
+from windlife.schema import Model
+
+YEAR = 365.25 * 86_400
+# DNV-RP-C203 (April 2016), Tables 2-1, 2-2 and 2-4. By class: log K1 in air and with cathodic
+# protection, log K2, the thickness exponent, and log K and that exponent in free corrosion.
+_DNV = {
+    "B1": (15.117, 14.917, 17.146, 0.0, 12.436, 0.0),
+    "B2": (14.885, 14.685, 16.856, 0.0, 12.262, 0.0),
+    "C": (12.592, 12.192, 16.320, 0.05, 12.115, 0.15),
+    "C1": (12.449, 12.049, 16.081, 0.10, 11.972, 0.15),
+    "C2": (12.301, 11.901, 15.835, 0.15, 11.824, 0.15),
+    "D": (12.164, 11.764, 15.606, 0.20, 11.687, 0.20),
+    "E": (12.010, 11.610, 15.350, 0.20, 11.533, 0.20),
+    "F": (11.855, 11.455, 15.091, 0.25, 11.378, 0.25),
+    "F1": (11.699, 11.299, 14.832, 0.25, 11.222, 0.25),
+    "F3": (11.546, 11.146, 14.576, 0.25, 11.068, 0.25),
+    "G": (11.398, 10.998, 14.330, 0.25, 10.921, 0.25),
+    "W1": (11.261, 10.861, 14.101, 0.25, 10.784, 0.25),
+    "W2": (11.107, 10.707, 13.845, 0.25, 10.630, 0.25),
+    "W3": (10.970, 10.570, 13.617, 0.25, 10.493, 0.25),
+}
+
+
+class Curve(Model):
+    """A design curve, N = K / S^m. The mean curve lies two `sd` above it."""
+
+    m1: float = Field(gt=0, le=30)
+    """The slope above the knee."""
+    log_k1: float
+    """log10 K, for stress ranges in MPa."""
+    m2: float | None = Field(None, gt=0, le=30)
+    """The slope below the knee. Default: no knee."""
+    log_k2: float | None = None
+    """Its log10 K."""
+    knee: float | None = Field(None, gt=0)
+    """The stress range at which the slopes change, in MPa. Default: where the two lines meet."""
+    sd: float = Field(0.2, ge=0)
+    """The standard deviation of log10 K."""
+    thickness_exponent: float = Field(0.0, ge=0, le=1)
+    """k in (thickness / reference)^k."""
+    reference_thickness: float = Field(0.025, gt=0, lt=1)
+    """m."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.m2 is None) != (self.log_k2 is None):
+            raise ValueError("give m2 and log_k2 together.")
+        if self.m2 is not None and self.m2 <= self.m1:
+            raise ValueError("m2 must be larger than m1.")
+        return self
+
+    @property
+    def slopes(self) -> tuple[float, float]:
+        return self.m1, self.m2 or self.m1
+
+    def log_ks(self, deviations: float = 0.0) -> tuple[float, float]:
+        second = self.log_k1 if self.log_k2 is None else self.log_k2
+        return self.log_k1 + deviations * self.sd, second + deviations * self.sd
+
+    def knee_stress(self) -> float:
+        """Raising both lines alike does not move it."""
+        if self.knee or self.m2 is None:
+            return self.knee or 1.0
+        return float(10 ** (np.diff(self.log_ks())[0] / (self.m2 - self.m1)))
+
+    def damage(self, ranges: Floats, deviations: float = 0.0) -> Floats:
+        """Of one cycle of each range, on the curve ``deviations`` above the design curve."""
+        above, below = (
+            ranges**m / 10**k for m, k in zip(self.slopes, self.log_ks(deviations), strict=True)
+        )
+        return np.where(ranges > self.knee_stress(), above, below)
+
+
+def _named_curves() -> dict[str, Curve]:
+    curves = {}
+    for name, (air, protected, log_k2, k, corroding, corroding_k) in _DNV.items():
+        for place, log_k1 in (("air", air), ("seawater-cp", protected)):
+            curves[f"{name}-{place}"] = Curve(
+                m1=4 if name[0] == "B" else 3,
+                log_k1=log_k1,
+                m2=5,
+                log_k2=log_k2,
+                thickness_exponent=k,
+            )
+        curves[f"{name}-free-corrosion"] = Curve(
+            m1=3, log_k1=corroding, thickness_exponent=corroding_k
+        )
+    return curves
+
+
+DNV_CURVES = _named_curves()
+
+
+def _by_name(value: Any) -> Any:
+    if isinstance(value, str) and value not in DNV_CURVES:
+        raise ValueError(
+            f"there is no curve '{value}'. Name a class from B1 to W3, then -air, -seawater-cp or "
+            f"-free-corrosion.{did_you_mean(value, DNV_CURVES)}"
+        )
+    return DNV_CURVES[value] if isinstance(value, str) else value
+
+
+class Detail(Model):
+    """A weld in a round tube."""
+
+    curve: Annotated[Curve, BeforeValidator(_by_name)] = DNV_CURVES["D-seawater-cp"]
+    """A curve of DNV-RP-C203 by name, such as `D-seawater-cp` or `C1-air`, or your own."""
+    diameter: float | None = Field(None, gt=0.1, lt=50)
+    """Outer, in m. Default: the pile's at the mudline."""
+    thickness: float | None = Field(None, gt=0, lt=1)
+    """Of the wall, in m. Default: the pile's at the mudline."""
+    scf: float = Field(1.0, ge=1, le=20)
+    """The stress concentration factor."""
+
+    @model_validator(mode="after")
+    def _tube(self) -> Self:
+        if self.diameter and self.thickness and 2 * self.thickness > self.diameter:
+            raise ValueError("the wall is thicker than the tube's radius.")
+        return self
+
+    @property
+    def stress_factor(self) -> float:
+        """From nominal stress to the curve's."""
+        ratio = max((self.thickness or 0) / self.curve.reference_thickness, 1.0)
+        return self.scf * ratio**self.curve.thickness_exponent
+
+    @property
+    def stress_per_moment(self) -> float:
+        """Nominal, in MPa a kN-m."""
+        assert self.diameter
+        assert self.thickness
+        inner = self.diameter - 2 * self.thickness
+        return 1e-3 * 32 * self.diameter / (np.pi * (self.diameter**4 - inner**4))

@@ -1,0 +1,92 @@
+"""Wind from any direction, and a swell beside the wind sea.
+
+The deck's +x points east. Nacelle, wind and waves are turned over the fixed substructure, and the
+results are turned back, so that My is the moment along the wind in every campaign.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windlife.design.case import Case
+from windlife.errors import InputError
+from windlife.series import TimeSeries
+from windlife.simulators.deck.deck import Deck
+from windlife.simulators.deck.inputfile import InputFile
+from windlife.simulators.seas import Sea
+from windlife.site.model import wrapped
+
+_COMPONENTS = "windlife-waves.comp"
+# Vectors in the earth's frame, by the module that writes them.
+_PAIRS = {
+    "InflowWind": [("Wind1VelX", "Wind1VelY")],
+    "SubDyn": [("ReactFXss", "ReactFYss"), ("ReactMXss", "ReactMYss")],
+    "ElastoDyn": [("TwrBsFxt", "TwrBsFyt"), ("TwrBsMxt", "TwrBsMyt")],
+}
+
+
+def set_headings(deck: Deck, case: Case, end: float) -> None:
+    if "wind_direction" not in case.extras:
+        return
+    heading, sea = case.wind_heading, deck.sea
+    deck.module("InflowWind").set("PropagationDir", -heading)  # it turns the other way
+    deck.module("ElastoDyn").set(
+        "NacYaw", _within_turn(heading + deck.module("ElastoDyn").number("NacYaw"))
+    )
+    deck.module("ServoDyn").set("YawNeut", deck.module("ElastoDyn").number("NacYaw"))
+    for module, pairs in _PAIRS.items():
+        for name in (name for pair in pairs for name in pair) if deck.uses(module) else ():
+            if f"-{name.lower()}" not in deck.module(module).channels():
+                deck.module(module).add_channel(name)
+    if sea is not None:
+        sea.set("WaveDir", _within_turn(heading + case.misalignment))
+    if "swell_hs" in case.extras:
+        if sea is None or deck.major_version < 4:
+            raise InputError("A swell needs a deck with SeaState, of OpenFAST 4.0 or later.")
+        sea.set("WaveMod", 7)  # given components
+        sea.set("WaveDirMod", 0)
+        sea.set("WvKinFile", f'"{_COMPONENTS}"')
+        deck.files[_COMPONENTS] = _components(
+            Sea.of(sea), replace(case, run_in=end - (case.end - case.run_in))
+        )
+
+
+def _within_turn(angle: float) -> float:
+    return float(wrapped(np.array(angle)))
+
+
+def _components(sea: Sea, case: Case) -> InputFile:
+    """Angular frequency, height, heading and phase."""
+    amplitude, of_swell = sea.draw(case)
+    columns = (
+        2 * np.pi / case.end * sea.harmonics(case.end),
+        4 * np.abs(amplitude),
+        wrapped(case.wind_heading + np.where(of_swell, case.swell_misalignment, case.misalignment)),
+        np.degrees(np.angle(amplitude)),
+    )
+    return InputFile(
+        "swell", [" ".join(f"{v:.9e}" for v in row) for row in zip(*columns, strict=True)]
+    )
+
+
+def in_the_winds_frame(series: TimeSeries, case: Case) -> TimeSeries:
+    if not case.wind_heading:
+        return series
+    cos, sin = np.cos(np.radians(case.wind_heading)), np.sin(np.radians(case.wind_heading))
+    names, data = [name.lower() for name in series.names], np.array(series.data)
+
+    def columns(name: str) -> list[tuple[int, int]]:
+        return [
+            (i, -1 if n[0] == "-" else 1)
+            for i, n in enumerate(names)
+            if n.lstrip("-") == name.lower()
+        ]
+
+    for pair in (pair for pairs in _PAIRS.values() for pair in pairs):
+        along, across = map(columns, pair)
+        if along and across:
+            x, y = (sign * series.data[:, i] for i, sign in (along[0], across[0]))
+            for targets, values in ((along, cos * x + sin * y), (across, cos * y - sin * x)):
+                for i, sign in targets:
+                    data[:, i] = sign * values
+    return replace(series, data=data)

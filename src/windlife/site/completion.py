@@ -1,0 +1,54 @@
+"""Fill what a record lacks with draws from a site, so that every row is a whole condition."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+from scipy.stats import rankdata
+
+from windlife.arrays import Floats
+from windlife.errors import InputError
+from windlife.site.model import Site, tidy
+from windlife.site.record import Record
+
+_WIND_WITH_WAVES = 0.8  # the correlation of their normal scores
+
+
+def _spread(count: int, number: int) -> Floats:
+    """Evenly over 0..1, and with no bond to another ``number``."""
+    return (np.random.default_rng([7, number]).permutation(count) + 0.5) / count
+
+
+def completed(record: Record, site: Site, names: Sequence[str] | None = None) -> Record:
+    """With the site's variables that the record has no column for, or gaps in."""
+    values, notes, count = dict(record.values), [], len(record)
+    if absent := set(names or ()) - set(values) - set(site.variables):
+        raise InputError(f"The model needs {min(absent)}, which {record.name} does not have.")
+    for number, (name, variable) in enumerate(site.variables.items()):
+        gaps = np.isnan(values.setdefault(name, np.full(count, np.nan)))
+        if not gaps.any():
+            continue
+        uniform, how = _spread(count, number), ""
+        if name == "wind_speed":
+            waves = ndtri((rankdata(values["hs"]) - 0.5) / count)
+            own = np.sqrt(1 - _WIND_WITH_WAVES**2) * ndtri(uniform)
+            uniform, how = ndtr(_WIND_WITH_WAVES * waves + own), ", high where the waves are"
+        values[name] = np.where(
+            gaps, tidy({name: variable.ppf(uniform, values)})[name], values[name]
+        )
+        rows = "" if gaps.all() else f" in {gaps.sum():,} rows"
+        if names is None or name in names:
+            notes.append(
+                f"{name}: not in the record{rows}; assumed as at the site {site.name}{how}"
+            )
+    for name in set(values) - set(site.variables):
+        values[name] = filled_from_itself(values[name])
+    return replace(record, values=values, notes=[*record.notes, *notes])
+
+
+def filled_from_itself(values: Floats) -> Floats:
+    gaps = np.isnan(values)
+    filled = values.copy()
+    filled[gaps] = np.random.default_rng(7).choice(values[~gaps], int(gaps.sum()))
+    return filled

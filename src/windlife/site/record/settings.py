@@ -1,0 +1,41 @@
+"""What a user can say about a record, in place of what windlife would find or assume."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from windlife.errors import did_you_mean
+from windlife.schema import Model
+from windlife.site.record.quantities import QUANTITIES
+
+HUB_HEIGHT = 90.0  # the shipped turbine's
+
+
+class RecordSettings(Model):
+    columns: dict[str, str | None] = {}
+    """The column of a quantity, as in `{hs: Hm0}`; `null` leaves a quantity out."""
+    units: dict[str, str] = {}
+    """The unit of a quantity, as in `{wind_speed: knots}`."""
+    height: float | None = Field(None, gt=0, le=1000)
+    """Of the wind speed, in m. Default: as the column's name says, else the hub's."""
+    hub_height: float | None = Field(None, gt=0, le=400)
+    """m. Default: the deck's in a campaign, else 90."""
+    shear: float = Field(0.14, ge=-0.5, le=1)
+    """The power law's exponent, to bring wind from a single height to the hub."""
+    wind_direction: Literal["from", "to"] | None = None
+    """Default: as the column's name says, else `from`."""
+    wave_direction: Literal["from", "to"] | None = None
+    """Default: as the column's name says, else whichever makes strong wind and waves agree."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """For dates such as 01/02/2024, where the record itself does not settle it."""
+    operating: tuple[str | int, ...] = ()
+    """The status column's values that mean operation. Default: 1, true, running and the like."""
+
+    @field_validator("columns", "units")
+    @classmethod
+    def _known(cls, given: dict[str, str | None]) -> dict[str, str | None]:
+        for name in given:
+            if name not in QUANTITIES:
+                hint = did_you_mean(name, QUANTITIES) or f" There are {', '.join(QUANTITIES)}."
+                raise ValueError(f"there is no quantity '{name}'.{hint}")
+        return given

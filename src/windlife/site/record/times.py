@@ -1,0 +1,169 @@
+"""Times, however they are spelled. Each different date and clock time is read once."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windlife.site.record.columns import Columns
+from windlife.tables.table import GAPS
+
+Times = NDArray[np.datetime64]
+_STAMP = re.compile(r"(.*?)[T\s_,-]*(\d{1,2}:\d{2}.*)?")
+_PACKED = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:[-T _]?(\d\d)(\d\d)?(\d\d)?Z?)?")
+_CLOCK = re.compile(
+    r"(\d\d?)(?::?(\d\d))?(?::?(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:([+-]\d\d):?(\d\d)?)?"
+)
+_MONTHS = (
+    "jan",
+    "feb|fév",
+    "mar|mär|mrz",
+    "apr|avr",
+    "may|mai",
+    "jun|juin",
+    "jul|juil",
+    "aug|aoû",
+    "sep",
+    "oct|okt",
+    "nov",
+    "dec|dez|déc",
+)
+_ORDERS = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}
+_EPOCH = date(1970, 1, 1).toordinal()
+_SPREADSHEET_EPOCH = 25_569  # days from a spreadsheet's day 0 to 1970
+
+
+def read_times(columns: Columns) -> Times | None:
+    """In UTC where a zone is stated. NaT where the time is missing."""
+    if all(part in columns for part in ("year", "month", "day")) and "date" not in columns:
+        seconds = _from_parts(columns)
+    elif "date" in columns or "time" in columns:
+        seconds = _from_text(columns)
+    else:
+        return None
+    return np.where(
+        np.isnan(seconds), np.datetime64("NaT"), np.nan_to_num(seconds).round().astype("M8[s]")
+    )
+
+
+def _from_parts(columns: Columns) -> NDArray[Any]:
+    names = [name for name in ("year", "month", "day", "hour", "minute") if name in columns]
+    parts = {name: columns.table.numbers(columns.one(name).index, gaps=True) for name in names}
+    parts["year"] = np.where(parts["year"] < 100, _century(parts["year"]), parts["year"])
+    days = pd.to_datetime(pd.DataFrame({name: parts[name] for name in names[:3]}), errors="coerce")
+    wrong = days.isna().to_numpy() & np.isfinite(sum(parts.values()))
+    if wrong.any():
+        raise columns.table.error(
+            int(wrong.argmax()), columns.one("day").index, "is no day of that month"
+        )
+    columns.notes.append(f"time: columns {', '.join(repr(columns.one(n).name) for n in names)}")
+    seconds = (days - pd.Timestamp(0)).dt.total_seconds().to_numpy()
+    return np.asarray(seconds + 3600 * parts.get("hour", 0) + 60 * parts.get("minute", 0))
+
+
+def _century(year: Any) -> Any:
+    return year + np.where(year < 50, 2000, 1900)
+
+
+def _from_text(columns: Columns) -> NDArray[Any]:
+    table = columns.table
+    used = [columns.one(name) for name in ("date", "time") if name in columns]
+    cells = table.columns[used[0].index].tolist()
+    if used[1:] or "hour" in columns:
+        used.append(used.pop() if used[1:] else columns.one("hour"))
+        clocks = table.columns[used[1].index].tolist()
+        # A full time stamp beside a column of hours needs nothing from it.
+        pairs = [_split(cell, clock) for cell, clock in zip(cells, clocks, strict=True)]
+    else:
+        pairs = [_split(cell, "") for cell in cells]
+    columns.notes.append(f"time: column {' with '.join(repr(column.name) for column in used)}")
+
+    def each(part: int, read: Callable[[str], float]) -> NDArray[Any]:
+        codes, texts = pd.factorize(np.array([pair[part] for pair in pairs], object))
+        return np.array([read(text) for text in texts])[codes]
+
+    clock, absent = each(1, _seconds_of), each(0, lambda text: text.lower() in GAPS) > 0
+    orders = [columns.settings.date_order] if columns.settings.date_order else list(_ORDERS)
+    readings = {order: 86_400 * each(0, partial(_days_of, order=order)) + clock for order in orders}
+    wrong = {order: np.isnan(seconds) & ~absent for order, seconds in readings.items()}
+    valid = {order: readings[order] for order in orders if not wrong[order].any()}
+    if not valid:
+        row = int(min(wrong.values(), key=np.count_nonzero).argmax())
+        raise table.error(
+            row,
+            used[0].index,
+            "is no date and time. Write it as 2024-01-31 23:50, or leave the column out "
+            "with --column time=",
+        )
+    return _most_regular(columns, valid, used[0].index)
+
+
+def _split(cell: str, clock: str) -> tuple[str, str]:
+    if (
+        ":" not in cell
+        and (packed := _PACKED.fullmatch(cell))
+        and 1800 < int(packed[1]) < 2200
+        and 0 < int(packed[2]) < 13
+    ):
+        return "-".join(packed.groups()[:3]), ":".join(filter(None, packed.groups()[3:])) or clock
+    found = _STAMP.fullmatch(cell)
+    assert found is not None
+    return found[1], clock if ":" in clock and len(clock) < 16 else found[2] or clock
+
+
+def _seconds_of(text: str) -> float:
+    found = _CLOCK.fullmatch(text.lower().strip() or "0")
+    if found is None or int(found[1]) > 24 or int(found[2] or 0) > 59:
+        return np.nan
+    hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    zone = 3600 * int(found[5]) + 60 * int(found[5][0] + (found[6] or "0")) if found[5] else 0
+    return (
+        3600 * hours + 60 * int(found[2] or 0) + float((found[3] or "0").replace(",", ".")) - zone
+    )
+
+
+def _days_of(text: str, order: str) -> float:
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return round((float(text.replace(",", ".")) - _SPREADSHEET_EPOCH) * 86_400) / 86_400
+    if re.fullmatch(r"\d{9,10}(\.\d+)?", text):  # Unix time
+        return float(text) / 86_400
+    digits = re.findall(r"\d+", text)
+    month = [
+        n for n, names in enumerate(_MONTHS, 1) if re.search(rf"(?<![a-z])({names})", text.lower())
+    ]
+    if month and len(digits) == 2:
+        digits = [digits[0], str(month[0]), digits[1]]
+        order = "ymd" if len(digits[0]) == 4 else "dmy"
+    elif len(digits) != 3:
+        return np.nan
+    elif len(digits[0]) == 4:
+        order = "ymd"
+    year, *rest = (int(digits[i]) for i in _ORDERS[order])
+    try:
+        return date(int(_century(year)) if year < 100 else year, *rest).toordinal() - _EPOCH
+    except ValueError:
+        return np.nan
+
+
+def _most_regular(columns: Columns, readings: dict[str, NDArray[Any]], index: int) -> NDArray[Any]:
+    """Read in the wrong order, a record that runs through several days leaps by months."""
+    spans = {order: np.nanmax(seconds) - np.nanmin(seconds) for order, seconds in readings.items()}
+    best = min(spans, key=lambda order: spans[order])
+    steps = np.diff(np.unique(readings[best]))
+    for order, seconds in readings.items():
+        differs = (seconds != readings[best]) & ~np.isnan(seconds)
+        if differs.any() and not (
+            steps.size and np.median(steps) < 86_400 and spans[order] > 5 * spans[best]
+        ):
+            raise columns.table.error(
+                int(differs.argmax()),
+                index,
+                f"can be read as {best} or as {order}. Say which with --date-order, or "
+                "record.date_order in config.yaml",
+            )
+    return readings[best]

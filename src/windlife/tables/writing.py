@@ -1,0 +1,47 @@
+"""CSV in which no text becomes a formula."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from windlife.files import write_text
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _escape(cell: object) -> object:
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else repr(float(cell))
+    if isinstance(cell, str) and cell.startswith(_FORMULA_START) and not _is_plain(cell):
+        return "'" + cell
+    return cell
+
+
+def _is_plain(cell: str) -> bool:
+    # OpenFAST's own channel names, such as -ReactFXss, must stay as scripts expect them. A
+    # minus before one word calls no function in a spreadsheet.
+    return re.fullmatch(r"-[A-Za-z]\w*|[+-][\d.,]+([eE][+-]?\d+)?", cell) is not None
+
+
+def unescape(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_START) else cell
+
+
+def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV text with full-precision numbers, NaN as an empty cell, and no cell a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_escape, header))
+    writer.writerows(map(_escape, row) for row in rows)
+    return text.getvalue()
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    write_text(path, format_table(header, rows))
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    write_table(path, list(rows[0]), ([row[key] for key in rows[0]] for row in rows))
