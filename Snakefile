@@ -1,4 +1,4 @@
-"""From a site and a turbine to lifetime DELs. The working directory is the campaign's folder."""
+"""From a site and a turbine to a report. The working directory is the campaign's folder."""
 
 import sys
 
@@ -17,9 +17,10 @@ rule all:
     default_target: True
     localrule: True
     input:
-        "results/lifetime.csv",
+        "results/report.html",
 
 
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/lifetime.smk"
 include: "workflow/rules/studies.smk"
+include: "workflow/rules/report.smk"

@@ -2,13 +2,15 @@
 
 import json
 from pathlib import Path
-from typing import get_args
+from typing import get_args, get_origin
 
 import yaml
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from windlife.config import Config
+from windlife.config.reliability import Concrete, ConcreteFile, Steel, SteelFile
+from windlife.fatigue.sn import Curve
 
 ROOT = Path(__file__).resolve().parents[1]
 INTRODUCTION = """# config.yaml
@@ -25,33 +27,55 @@ def models_in(annotation):
         yield from models_in(inner)
 
 
-def sections(model, path):
+def plain(value):
+    """As a user would write it."""
+    if isinstance(value, Curve):
+        return value.name
+    return to_jsonable_python(value, exclude_none=True)
+
+
+def sections(model, path, seen, inherited=()):
+    if model in seen:
+        return
+    seen.add(model)
     rows, nested = [], []
     for name, field in model.model_fields.items():
-        inner = list(models_in(field.annotation))
-        nested += [(each, [*path, name + ".NAME" * (name == "loads")]) for each in inner]
+        if name in inherited:
+            continue
+        inner = [] if name == "uncertain" else list(models_in(field.annotation))
+        if inner and inner[0] in seen and not field.description:
+            rows.append(f"| `{name}` | | As above. |")
+        nested += [
+            (each, [*path, name + ".NAME" * (get_origin(field.annotation) is dict)])
+            for each in inner
+        ]
         if inner and not field.description:
             continue
         default = "required"
         if not field.is_required():
-            text = yaml.safe_dump(
-                to_jsonable_python(field.default), default_flow_style=True, width=999
-            )
+            text = yaml.safe_dump(plain(field.default), default_flow_style=True, width=999)
             default = "`" + text.removesuffix("...\n").strip().replace("'", "") + "`"
         rows.append(f"| `{name}` | {default} | {' '.join((field.description or '').split())} |")
     about = f"{' '.join(model.__doc__.split())}\n\n" if model.__doc__ else ""
     yield (
-        f"## {'.'.join(path) or 'Top level'}\n\n{about}| key | default | meaning |\n|---|---|---|\n"
+        f"## {'.'.join(path) or 'Top level'}\n\n{about}"
+        + "| key | default | meaning |\n|---|---|---|\n" * bool(rows)
         + "\n".join(rows)
         + "\n"
     )
     for each, where in nested:
-        yield from sections(each, where)
+        yield from sections(each, where, seen)
 
 
 def files():
+    seen = set()
+    pages = [
+        *sections(Config, [], seen),
+        *sections(SteelFile, ["steel.yaml"], seen, Steel.model_fields),
+        *sections(ConcreteFile, ["concrete.yaml"], seen, Concrete.model_fields),
+    ]
     return {
-        ROOT / "docs/config.md": "\n".join([INTRODUCTION, *sections(Config, [])]),
+        ROOT / "docs/config.md": "\n".join([INTRODUCTION, *pages]),
         ROOT / "workflow/config.schema.json": json.dumps(Config.model_json_schema(), indent=1)
         + "\n",
     }

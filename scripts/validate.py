@@ -15,12 +15,12 @@ from scipy.signal import welch
 from windlife.campaign.simulators import make_simulator
 from windlife.campaign.standalone import standalone_config
 from windlife.design.case import STATES, read_cases
+from windlife.figures import COLOURS
 from windlife.series import read_output
 from windlife.simulators.base import Run
 from windlife.simulators.existing import find_output
 from windlife.simulators.reduction import reduce_run
 from windlife.simulators.settings import STANDARD_LOADS
-from windlife.studies.study import COLOURS
 
 
 def print_ratios(pairs):

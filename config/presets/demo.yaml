@@ -14,3 +14,7 @@ design:                     # 85 % train the models, 15 % test them; more cases 
 
 lifetime:
   availability: 0.9
+
+steel:                      # the years until the weld at the mudline reaches its target
+  detail: {curve: D-seawater-cp, scf: 1.0}
+  target: {probability: 0.001, per: life}

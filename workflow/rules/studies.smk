@@ -1,6 +1,6 @@
 from windlife.studies import GROUPS, STUDIES
 
-MANY_FITS = ("inputs", "settings", "convergence", "training")
+PARALLEL = ("inputs", "settings", "convergence", "training", "concrete")
 
 
 rule study:
@@ -16,7 +16,7 @@ rule study:
     params:
         stage=STAGE,
     threads:
-        lambda wildcards: CAMPAIGN.local_cpus if wildcards.study in MANY_FITS else 1
+        lambda wildcards: CAMPAIGN.local_cpus if wildcards.study in PARALLEL else 1
     resources:
         **CAMPAIGN.resources(),
     shell:

@@ -54,11 +54,14 @@ class Campaign:
         data = dict(site) | {"variables": site.variables | self.config.uncertain}
         return validate(data, Site, "uncertain", self.root)
 
+    @property
+    def lifetime_site_path(self) -> Path:
+        return site_path(self.config.lifetime.site or self.config.site)
+
     @cached_property
     def lifetime_site(self) -> Site:
         """Where the lifetime is wanted. The cases are drawn from ``site``."""
-        name = self.config.lifetime.site
-        other = self._with_uncertain(load_site(site_path(name))) if name else self.site
+        other = self._with_uncertain(load_site(self.lifetime_site_path))
         if missing := set(self.site.variables) - set(other.variables):
             raise InputError(f"lifetime.site lacks {min(missing)}, which the campaign's site has.")
         if "swell_hs" in other.variables and "swell_hs" not in self.site.variables:
@@ -86,6 +89,14 @@ class Campaign:
     @property
     def store(self) -> Path:
         return self.results / "store.nc"
+
+    @property
+    def studies(self) -> Path:
+        return self.results / "studies"
+
+    @property
+    def report(self) -> Path:
+        return self.results / "report.html"
 
     @property
     def failed(self) -> Path:

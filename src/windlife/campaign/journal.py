@@ -20,11 +20,12 @@ import numpy as np
 
 from windlife.campaign.worker import Outcome
 from windlife.errors import InputError
+from windlife.fatigue.ring import BEARINGS, Ring
 from windlife.fatigue.spectrum import MEAN_NODES, RANGE_NODES, Spectrum
 from windlife.files import publish
 from windlife.simulators.reduction import Reduced, Summary
 
-FORMAT = 1
+FORMAT = 2
 _TITLE = b"# windlife journal, format "
 _HEADER = (
     _TITLE + b"%d\nkey,case,setup,ended,reason,cpu_s,simulated_s,channels,data,crc32\n" % FORMAT
@@ -51,7 +52,9 @@ class Entry(NamedTuple):
         """Whether running the case again for ``channels`` could give nothing new."""
         if not self.reason:
             return channels <= self.channels
-        return self.reason not in _ABOUT_CHANNELS or channels >= self.channels
+        return self.reason not in _ABOUT_CHANNELS or channels >= {
+            c for c in self.channels if ":" not in c
+        }
 
 
 class Journal:
@@ -155,9 +158,12 @@ def _encode(outcome: Outcome) -> str:
             name: [c.unit, c.counting, c.value, c.statistics, c.spectrum[1:], c.sweep]
             for name, c in summary.channels.items()
         }
-        counts = [channel.spectrum.counts for channel in summary.channels.values()]
+        counts = [channel.spectrum.counts.ravel() for channel in summary.channels.values()]
+        if summary.ring:
+            data["ring"] = [float(f"{largest:.6g}") for largest in summary.ring.max_range]
+            counts.append(summary.ring.counts.ravel())
     # The bytes of each significance together compress far better than whole numbers.
-    planes = np.array(counts, "<f4").reshape(-1, 1).view(np.uint8).T.tobytes()
+    planes = np.concatenate([[], *counts]).astype("<f4").reshape(-1, 1).view(np.uint8).T.tobytes()
     text = json.dumps(data, separators=(",", ":")).encode()
     return base64.b64encode(zlib.compress(text + b"\0" + planes, 4)).decode()
 
@@ -170,7 +176,9 @@ def read_data(entry: Entry) -> tuple[Summary | None, str]:
     if entry.reason:
         return None, data["detail"]
     flat = np.ascontiguousarray(np.frombuffer(planes, np.uint8).reshape(4, -1).T).view("<f4")
-    counts = flat.reshape(-1, RANGE_NODES.size, MEAN_NODES.size)
+    counts, rest = np.split(flat, [len(data["channels"]) * RANGE_NODES.size * MEAN_NODES.size])
+    counts = counts.reshape(-1, RANGE_NODES.size, MEAN_NODES.size)
+    ring = Ring(rest.reshape(BEARINGS.size, -1), np.array(data["ring"])) if rest.size else None
     channels = {
         name: Reduced(
             unit, tuple(counting), value, tuple(statistics), Spectrum(grid, *bounds), tuple(sweep)
@@ -179,7 +187,7 @@ def read_data(entry: Entry) -> tuple[Summary | None, str]:
             counts, data["channels"].items(), strict=True
         )
     }
-    return Summary(channels, data["realised"], data["flags"]), ""
+    return Summary(channels, data["realised"], data["flags"], ring), ""
 
 
 def copy_entries(entries: Iterable[Entry], path: Path) -> None:

@@ -71,7 +71,14 @@ def preview(survey: Survey, say: Say, trial: dict[State, float] | None = None) -
     again = np.array([name in survey.ran_before for name in names])
     if again.any():
         old = read_stamp(survey.campaign, "store") or {}
-        changes = [n for n in differences(old, provenance(survey)) if n != "cases"] if old else []
+        changes = (
+            [n for n in differences(old, provenance(survey)) if n not in ("cases", "ring")]
+            if old
+            else []
+        )
+        changes += ["steel needs the stress round the pile"] * bool(
+            config.steel and "ring" not in old
+        )
         which = f" ({', '.join(changes[:8])})" if changes else ""
         say(
             f"{again.sum():,} of them ran before, and will run again because their inputs changed"
@@ -123,6 +130,7 @@ def make_plan(campaign: Campaign, say: Say) -> Plan:
         batch = {"fingerprints": survey.fingerprints, "tasks": rows}
         write_text(plan.folder(campaign) / f"{number}.json", json.dumps(batch))
     campaign.freeze()
+    write_text(campaign.work / "notes.txt", "\n".join(survey.notes))
     update_stamps(survey)
     return plan
 

@@ -13,14 +13,17 @@ from typing import Any
 from windlife.campaign.folder import Campaign
 from windlife.campaign.provenance import provenance
 from windlife.campaign.survey import Survey
-from windlife.files import digest, read_text, write_text
+from windlife.files import digest, read_text, sha256, write_text
 
+STAGES = ("store", "fit", "lifetime")
+OWN_STAMP = ("life_used", "uncertainty", "steel", "concrete")  # studies with a section each
 # What a change of each stamp outdates, within results/. That of the store outdates all.
 _FROM_LIFETIME = [
     "lifetime.csv",
     "damage*",
     "next-round.json",
     "matched.csv",
+    *(f"studies/{name}*" for name in ("life_used", "steel")),
     *(
         f"studies/{name}*"
         for name in ("monte_carlo", "iec", "training", "percentiles", "availability", "methods")
@@ -30,6 +33,7 @@ _OUTDATES = {
     "fit": ["models", "studies", *_FROM_LIFETIME],
     "study": ["studies"],
     "lifetime": _FROM_LIFETIME,
+    **{name: [f"studies/{name}*"] for name in OWN_STAMP},
 }
 
 
@@ -44,10 +48,13 @@ def read_stamp(campaign: Campaign, stage: str) -> Any:
 
 def changed_stamps(survey: Survey) -> dict[str, Any]:
     config = survey.campaign.config
+    data = config.as_data()
+    record = _with_content(data.get("record"), "file")
     wanted = {
         "store": {
             "cases": digest("".join(survey.keys), "\n".join(survey.names)),
             **provenance(survey),
+            **({"ring": True} if config.steel else {}),
         },
         "fit": config.kriging.model_dump(mode="json"),
         "study": config.studies.model_dump(mode="json"),
@@ -56,10 +63,19 @@ def changed_stamps(survey: Survey) -> dict[str, Any]:
             config.failures.max_share,
             survey.campaign.lifetime_site.model_dump(mode="json", exclude_defaults=True),
         ],
+        "life_used": [record, data["life"]],
+        "uncertainty": [record, data["uncertainty"]],
+        "steel": [data.get("steel"), config.life.age],
+        "concrete": [_with_content(data.get("concrete"), "tests"), config.life.age],
     }
     return {
-        stage: data for stage, data in wanted.items() if data != read_stamp(survey.campaign, stage)
+        stage: new for stage, new in wanted.items() if new != read_stamp(survey.campaign, stage)
     }
+
+
+def _with_content(section: dict[str, Any] | None, key: str) -> dict[str, Any] | None:
+    """A file counts by what it holds, not by where it is."""
+    return section | {key: sha256(Path(section[key]))} if section and section[key] else section
 
 
 def update_stamps(survey: Survey) -> None:
@@ -71,6 +87,7 @@ def update_stamps(survey: Survey) -> None:
         for pattern in _OUTDATES[stage]
         for path in campaign.results.glob(pattern)
     ]
+    outdated += [campaign.report] if outdated else []
     set_aside(campaign, *([campaign.results] if "store" in changed else outdated))
     for stage, data in changed.items():
         write_text(stamp_path(campaign, stage), json.dumps(data, indent=1))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from windlife.campaign.folder import Campaign
-from windlife.campaign.stamps import changed_stamps
+from windlife.campaign.stamps import STAGES, changed_stamps
 from windlife.campaign.survey import Survey
 
 
@@ -11,7 +11,7 @@ def campaign_status(campaign: Campaign) -> dict[str, Any]:
     survey = Survey(campaign, without_programs=True)
     lifetime = "none"
     if (campaign.results / "lifetime.csv").is_file():
-        lifetime = "outdated" if set(changed_stamps(survey)) - {"study"} else "current"
+        lifetime = "outdated" if set(changed_stamps(survey)) & set(STAGES) else "current"
     return {
         "simulator": campaign.config.simulator,
         "cases": len(survey.keys),

@@ -18,6 +18,7 @@ from windlife.campaign.survey import Survey
 from windlife.design.case import UNITS, WINDOW
 from windlife.design.sets import SWEEP_STEP
 from windlife.errors import InputError
+from windlife.fatigue.ring import BEARINGS
 from windlife.fatigue.spectrum import MEAN_NODES, RANGE_NODES
 from windlife.files import publish
 from windlife.simulators.reduction import REALISED, STATISTICS, Summary
@@ -88,6 +89,9 @@ class _Writer:
             self._put(
                 name, column.astype(np.int32) if name.endswith("seed") else column, units=unit
             )
+        if survey.campaign.config.steel:
+            file.dimensions["bearing"] = BEARINGS.size
+            self._put("bearing", BEARINGS, ("bearing",), units="deg", long_name="from north")
         weights = [np.full(len(s), np.nan) if s.weight is None else s.weight for s in survey.sets]
         self._put(
             "weight",
@@ -133,6 +137,17 @@ class _Writer:
             self._put(name, column, start=start, units=unit)
         for name, load in self._loads.items():
             self._add_load(name, load, start, summaries)
+        if "bearing" in self._file.dimensions:
+            self._add_ring(start, summaries)
+
+    def _add_ring(self, start: int, summaries: tuple[Summary | None, ...]) -> None:
+        counts = np.full((len(summaries), BEARINGS.size, RANGE_NODES.size), np.nan, np.float32)
+        largest = np.full(counts.shape[:2], np.nan)
+        for row, summary in enumerate(summaries):
+            if summary and summary.ring:
+                counts[row], largest[row] = summary.ring
+        self._put("ring_spectrum", counts, ("case", "bearing", "range"), start, long_name="cycles")
+        self._put("ring_max_range", largest, ("case", "bearing"), start, units="kN-m")
 
     def _add_load(
         self, name: str, load: Load, start: int, summaries: tuple[Summary | None, ...]

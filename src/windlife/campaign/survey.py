@@ -25,10 +25,15 @@ from windlife.design.table import CaseSet
 from windlife.simulators.base import Simulator
 from windlife.simulators.openfast.programs import ProgramMissing
 from windlife.simulators.openfast.simulator import OpenFAST
+from windlife.simulators.reduction import ring_name
 
 
-def wanted_channels(config: Config) -> frozenset[str]:
-    return frozenset(load.channel.lower() for load in config.loads.values())
+def channels_of(config: Config, with_ring: bool) -> frozenset[str]:
+    """Every new run has the ring. A run without it is repeated only where steel needs it."""
+    ring = ring_name(config.loads) if with_ring else None
+    return frozenset(
+        [*(load.channel.lower() for load in config.loads.values()), *filter(None, [ring])]
+    )
 
 
 def case_sets(campaign: Campaign) -> list[CaseSet]:
@@ -37,9 +42,9 @@ def case_sets(campaign: Campaign) -> list[CaseSet]:
         return split_supplied(
             read_cases(config.existing.cases, campaign.site.extras), config.design.test_share
         )
-    rounds = read_rounds(campaign)
+    rounds, rare = read_rounds(campaign), config.steel.rare_runs if config.steel else 0
     return Designer(
-        campaign.site, config.design, config.seed, campaign.operating_range, rounds
+        campaign.site, config.design, config.seed, campaign.operating_range, rounds, rare
     ).sets()
 
 
@@ -67,7 +72,9 @@ class Survey:
             self._simulator = error
         self.keys = [key for cases in self.sets for key in self._keys(cases)]
         entries = self._counted(read_entries(journals(campaign.runs)))
-        best = best_entries(entries, wanted_channels(campaign.config))
+        best = best_entries(
+            entries, channels_of(campaign.config, campaign.config.steel is not None)
+        )
         self.entries: list[Entry | None] = [best.get(key) for key in self.keys]
 
     @property

@@ -55,7 +55,7 @@ def run(
         list[str] | None,
         typer.Argument(
             metavar="[TARGET]... [-- SNAKEMAKE ARGS]",
-            help="What to make. Default: the lifetime table.",
+            help="What to make. Default: the lifetime DELs and the report.",
         ),
     ] = None,
     profile: Annotated[str, typer.Option(help="local, slurm, or a Snakemake profile.")] = "local",
@@ -71,16 +71,16 @@ def run(
     from windlife.campaign.folder import Campaign
     from windlife.campaign.plan import Plan
     from windlife.campaign.progress import EndedCases
-    from windlife.cli.results import print_lifetime
+    from windlife.cli.results import print_reliability, print_results
     from windlife.launcher import run as launcher
     from windlife.parallel import exit_on_termination
 
     extra = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     targets = (targets or [])[: len(targets or []) - len(extra)]
     campaign = Campaign.open(folder)
-    command = launcher.snakemake_command(campaign, targets, profile, cores, extra)
+    commands = launcher.snakemake_commands(campaign, targets, profile, cores, extra)
     if dry_run or {"-n", "--dry-run", "--dryrun"} & set(extra):
-        launcher.dry_run(campaign, command, lambda line: print(line, flush=True))
+        launcher.dry_run(campaign, commands[-1], lambda line: print(line, flush=True))
         return
 
     def watch(plan: Plan, goes_on: Callable[[], bool]) -> None:
@@ -94,10 +94,13 @@ def run(
             pass
 
     exit_on_termination()
-    launcher.run(campaign, command, say, watch)
-    if not targets or {"all", "lifetime"} & set(targets):
-        print_lifetime(folder / "results" / "lifetime.csv")
+    for command in commands:
+        launcher.run(campaign, command, say, watch)
+    if not targets or {"all", "lifetime", "report"} & set(targets):
+        print_results(folder / "results")
     else:
+        for name in (name for name in ("concrete", "steel") if name in targets):
+            print_reliability(campaign.studies / f"{name}.csv")
         say(f"Done. The results are in {folder / 'results'}.")
 
 

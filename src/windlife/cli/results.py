@@ -1,44 +1,70 @@
-"""The lifetime table on the terminal."""
+"""A campaign's results on the terminal."""
 
-import csv
-from collections import defaultdict
 from pathlib import Path
 
 from windlife.cli.display import print_columns
+from windlife.report import wording
 
-_COLUMNS = {
-    "del": ("lifetime DEL", ",.1f"),
-    "low": ("90 % from", ",.1f"),
-    "high": ("to", ",.1f"),
-    "del_available": ("available", ",.1f"),
-    "del_unavailable": ("unavailable", ",.1f"),
-    "del_paper": ("exp(mean)", ",.1f"),
+_RELIABILITY = {
+    "year": ("age", "g"),
+    "probability": ("probability", ".2e"),
+    "standard_error": ("error", ".0e"),
+    "form": ("FORM", ".2e"),
+    "sorm": ("SORM", ".2e"),
+    "index": ("index", ".2f"),
+    "annual_index": ("annual index", ".2f"),
+    "years_left": ("years left", ",.1f"),
 }
 
 
-def print_lifetime(path: Path) -> None:
-    with path.open(encoding="utf-8", newline="") as stream:
-        rows = list(csv.DictReader(stream))
+def print_results(results: Path) -> None:
+    """It ends with the years that are left."""
+    _print_lifetime(results / "lifetime.csv")
+    print(f"Written to {results / 'lifetime.csv'}")
+    if (results / "report.html").is_file():
+        print(f"The report is {results / 'report.html'}")
+    if rows := wording.read_rows(results / "studies" / "life_used.csv"):
+        print()
+        _print_warnings(rows)
+        print(*(f"{wording.life_left(row)}." for row in rows if row["used"]), sep="\n")
+    for name in ("concrete", "steel"):
+        if (results / "studies" / f"{name}.csv").is_file():
+            print()
+            print_reliability(results / "studies" / f"{name}.csv")
+
+
+def _print_lifetime(path: Path) -> None:
+    rows = wording.read_rows(path)
     first = rows[0]
     print(
         f"\nLifetime DELs (1 Hz ranges) at {float(first['availability']):.0%} availability, from "
         f"{first['runs']} runs of the {first['simulator']} simulator, version "
         f"{first['simulator_version']}\n"
     )
-    table = [["load", "m", "unit", *(label for label, _ in _COLUMNS.values())]]
-    warned = defaultdict(list)
+    table = [["load", "m", "unit", *wording.DELS.values()]]
     for row in rows:
-        numbers = (
-            format(float(row[key]), style) if row[key] else "-"
-            for key, (_, style) in _COLUMNS.items()
-        )
+        numbers = (wording.number(row.get(key, ""), ",.1f") for key in wording.DELS)
         table.append([row["load"], f"{float(row['m']):g}", row["unit"], *numbers])
-        for warning in filter(None, row["warnings"].split("; ")):
-            warned[warning].append(row["load"])
     print_columns(table)
     print(
         "\nThe conservative value is the interval's upper end. exp(mean) is the papers' estimate."
     )
-    for warning, loads in warned.items():
-        print(f"Warning{'' if len(loads) == len(rows) else ' for ' + ', '.join(loads)}: {warning}.")
-    print(f"Written to {path}")
+    _print_warnings(rows)
+
+
+def print_reliability(path: Path) -> None:
+    rows = wording.read_rows(path)
+    cells = (
+        [row["case"], *(wording.number(row[k], style) for k, (_, style) in _RELIABILITY.items())]
+        for row in rows
+    )
+    print_columns(
+        [[f"{path.stem} failure", *(label for label, _ in _RELIABILITY.values())], *cells]
+    )
+    _print_warnings(rows)
+    print(f"{wording.structure(path.stem, rows[0])} {wording.years_left(rows[0])}.")
+
+
+def _print_warnings(rows: list[dict[str, str]]) -> None:
+    for warning in wording.warnings_of(rows):
+        print(f"Warning: {warning}.")

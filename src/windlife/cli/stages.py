@@ -113,3 +113,12 @@ def lifetime(folder: Folder) -> None:
 
     with _stage(folder) as campaign:
         write_lifetime(campaign)
+
+
+@app.command()
+def report(folder: Folder) -> None:
+    """Write results/report.html."""
+    from windlife.report.page import write_report
+
+    with _stage(folder) as campaign:
+        write_report(campaign)

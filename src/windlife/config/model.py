@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from windlife.config.cluster import Cluster
 from windlife.config.life import Life, RecordFile, Uncertainty
+from windlife.config.reliability import Concrete, Steel
 from windlife.design.case import COLUMNS, STATES, State
 from windlife.design.settings import Design
 from windlife.errors import did_you_mean
@@ -109,6 +110,8 @@ class Config(Model):
     record: RecordFile | None = None
     life: Life = Life()
     uncertainty: Uncertainty = Uncertainty()
+    steel: Steel | None = None
+    concrete: Concrete | None = None
     keep: Literal["nothing", "series", "series and wind"] = "nothing"
     """What to keep of each new run, in `series/`."""
     failures: Failures = Failures()
@@ -121,6 +124,11 @@ class Config(Model):
     @classmethod
     def _find_site(cls, name: str, info: ValidationInfo) -> str:
         return shipped_or_file(name, SHIPPED_SITE, info)
+
+    @field_validator("steel", "concrete", mode="before")
+    @classmethod
+    def _heading_alone(cls, section: Any) -> Any:
+        return {} if section is None else section
 
     @field_validator("uncertain")
     @classmethod
@@ -164,6 +172,10 @@ class Config(Model):
         if (self.simulator == "existing") != (self.existing is not None):
             raise ValueError("'simulator: existing' and the section 'existing' need each other.")
         self._check_lifetime()
+        if self.steel and not {"My", "Mx"} <= set(self.loads):
+            raise ValueError("steel needs the loads My and Mx.")
+        if self.steel and {"ring", "bearing"} & set(self.loads):
+            raise ValueError("steel needs the names 'ring' and 'bearing', which a load has taken.")
         for key, names in (
             ("studies.settings_loads", self.studies.settings_loads),
             ("uncertainty.loads", self.uncertainty.loads),
@@ -209,4 +221,4 @@ class Config(Model):
         """Plain data that validates to these same settings."""
         data = self.model_dump(mode="json")
         data["loads"] = dict.fromkeys(STANDARD_LOADS) | data["loads"]
-        return data
+        return {key: value for key, value in data.items() if value is not None}

@@ -14,8 +14,9 @@ from windlife.design.rounds import Round, run_density
 from windlife.design.settings import Design
 from windlife.design.table import CaseSet, random_part, stream
 from windlife.site import CONDITIONS, Site
-from windlife.site.model import tidy
+from windlife.site.model import LIMITS, tidy
 
+NEVER = 1e-9  # a share of the time that is too small to simulate
 SWEEP_STEP = 10.0  # s between the windows of a long run
 
 
@@ -32,6 +33,7 @@ class Designer:
     seed: int
     operating_range: tuple[float, float]
     rounds: Sequence[Round] = ()
+    rare_runs: int = 0
 
     def sets(self) -> list[CaseSet]:
         kinds = (
@@ -40,6 +42,7 @@ class Designer:
             self._monte_carlo_sets(),
             self._iec_sets(),
             self._long_runs(),
+            self._rare_sets(),
         )
         return [cases for kind in kinds for cases in kind if len(cases)]
 
@@ -98,6 +101,17 @@ class Designer:
         values |= random_part(self.seed, label, count)
         weight = 1 / run_density(state, first, self.rounds, uniform) if self.rounds else None
         return self._set(name, _numbered(label, count), values, state == "idling", weight)
+
+    def _rare_sets(self) -> Iterator[CaseSet]:
+        cut_in, cut_out = self.operating_range
+        for label, speeds in (
+            ("calm", (0.0, cut_in)),
+            ("storm", (cut_out, LIMITS["wind_speed"][1])),
+        ):
+            if self.rare_runs and self.site.share_between(*speeds) > NEVER:
+                values = self.site.sample(self._halton(label, self.rare_runs), speeds)
+                values |= random_part(self.seed, label, self.rare_runs)
+                yield self._set(label, _numbered(label, self.rare_runs), values, True)
 
     def _monte_carlo_sets(self) -> Iterator[CaseSet]:
         for label, count in self.design.monte_carlo:

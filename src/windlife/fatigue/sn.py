@@ -59,6 +59,12 @@ class Curve(Model):
         return self
 
     @property
+    def name(self) -> str:
+        return next(
+            (name for name, curve in DNV_CURVES.items() if dict(curve) == dict(self)), "of your own"
+        )
+
+    @property
     def slopes(self) -> tuple[float, float]:
         return self.m1, self.m2 or self.m1
 

@@ -38,7 +38,7 @@ class Spectrum(NamedTuple):
             cycles.counts,
             np.zeros((RANGE_NODES.size + 1, MEAN_NODES.size)),
         )
-        return cls(_shorten(counts[1:]), float(top), float(low), float(high))
+        return cls(shorten(counts[1:]), float(top), float(low), float(high))
 
     def to_cycles(self) -> Cycles:
         i, j = np.nonzero(self.counts)
@@ -46,7 +46,7 @@ class Spectrum(NamedTuple):
         return Cycles(RANGE_NODES[i] * self.max_range, means, self.counts[i, j].astype(np.float64))
 
 
-def _shorten(counts: Floats) -> NDArray[np.float32]:
+def shorten(counts: Floats) -> NDArray[np.float32]:
     """Round to 8 significant bits: half of every number is then zeros, which compress away."""
     bits = counts.astype(np.float32).view(np.uint32)
     return ((bits + np.uint32(0x8000)) & np.uint32(0xFFFF0000)).view(np.float32)

@@ -55,7 +55,7 @@ class Inputs:
         )
 
     def basis(self, z: Floats) -> Floats:
-        """The trend's terms at coordinates ``z``, less those that the training cannot tell apart."""
+        """The trend's terms at coordinates ``z``, less those the training cannot tell apart."""
         return self._all_terms(z)[:, self._terms]
 
     def outside(self, x: Floats) -> NDArray[np.bool_]:

@@ -94,7 +94,7 @@ class Posterior:
         return mean
 
     def variance_of_average(self, x: Floats) -> tuple[float, float]:
-        """Of the mean over ``x``: the part from gaps between the rows, and that from their noise."""
+        """Of the mean over ``x``: the part from gaps between the rows, and that from noise."""
         p, factors, (points, basis) = self.parameters, self._factors, self._prepared(x)
         even = np.full(len(x), 1 / len(x))
         prior = even @ weighted_correlations(self.kind, p.alpha, points, points, even)

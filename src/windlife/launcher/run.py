@@ -18,18 +18,44 @@ from windlife.campaign.folder import Campaign
 from windlife.campaign.locks import run_lock
 from windlife.campaign.plan import Plan, Say, make_plan, preview
 from windlife.campaign.rounds import proposal_path
-from windlife.campaign.stamps import changed_stamps
+from windlife.campaign.stamps import STAGES, changed_stamps
 from windlife.campaign.survey import Survey
 from windlife.errors import InputError, WindlifeError, did_you_mean
 from windlife.files import read_text, shipped, write_text
-from windlife.studies import GROUPS, STUDIES, check_cases
+from windlife.studies import GROUPS, STUDIES, check_cases, default_studies
 
-TARGETS = ("all", "store", "models", "lifetime", *GROUPS, *STUDIES)
+TARGETS = ("all", "store", "models", "lifetime", "report", *GROUPS, *STUDIES)
 PLAN_VARIABLE = "WINDLIFE_PLAN"
 _PR_SET_PDEATHSIG = 1
 
 
-def snakemake_command(
+def snakemake_commands(
+    campaign: Campaign,
+    targets: Sequence[str],
+    profile: str,
+    cores: int | None,
+    extra: Sequence[str],
+) -> list[list[str]]:
+    """The last makes the targets. One before it may run the rounds, which outdate all else."""
+    whole = not targets or bool({"all", "report", "results/report.html"} & set(targets))
+    if (
+        not whole
+        and campaign.report.is_file()
+        and set(targets) & {*GROUPS, *STUDIES}
+        and _is_current(campaign)
+    ):
+        targets = [*targets, "report"]
+    rounds = [["lifetime"]] if whole and campaign.config.lifetime.tolerance else []
+    return [_command(campaign, each, profile, cores, extra) for each in (*rounds, targets)]
+
+
+def _is_current(campaign: Campaign) -> bool:
+    """Whether the report can follow a study without work that the user did not ask for."""
+    changed = changed_stamps(Survey(campaign, without_programs=True))
+    return not set(changed) & {*STAGES, *default_studies(campaign.config)}
+
+
+def _command(
     campaign: Campaign,
     targets: Sequence[str],
     profile: str,
@@ -95,7 +121,7 @@ def preview_plan(campaign: Campaign, say: Say) -> tuple[Plan, list[str]]:
     survey = Survey(campaign, without_programs=True)
     sizes = preview(survey, say)
     changed = changed_stamps(survey) if survey.done else {}
-    stale = [stage for stage in changed if stage != "study"]
+    stale = [stage for stage in changed if stage in STAGES]
     return Plan("preview", len(sizes), sum(sizes)), stale
 
 

@@ -15,13 +15,13 @@ from snakemake_interface_executor_plugins import utils
 from windlife.campaign.folder import Campaign, merge
 from windlife.campaign.locks import run_lock
 from windlife.campaign.plan import Plan, make_plan
-from windlife.campaign.stamps import stamp_path
+from windlife.campaign.stamps import OWN_STAMP, stamp_path
 from windlife.design.case import STATES
 from windlife.errors import WindlifeError
 from windlife.files import shipped
 from windlife.launcher.run import PLAN_VARIABLE, preview_plan
 from windlife.schema import read_yaml
-from windlife.studies import LIFETIME_STUDIES, check_cases
+from windlife.studies import GROUPS, LIFETIME_STUDIES, STUDIES, check_cases, default_studies
 
 
 class Workflow:
@@ -62,12 +62,32 @@ class Workflow:
     def study_inputs(self, name: str) -> list[str]:
         with _plain_errors():
             check_cases(name, self.config)
-        models = [
-            f"results/models/{state}-{load}.nc" for state in STATES for load in self.config.loads
+        if name == "concrete":  # it has cases of its own
+            return self.stamp(name)(None)
+        stages = [name] * (name in OWN_STAMP) + ["fit", "lifetime"] * (name == "life_used") or [
+            "study",
+            "fit",
         ]
-        stamps = [*self.stamp("study")(None), *self.stamp("fit")(None)]
-        lifetime = ["results/lifetime.csv"] * (name in LIFETIME_STUDIES and name != "monte_carlo")
-        return ["results/store.nc", *stamps, *(models if name == "seeds" else []), *lifetime]
+        inputs = [
+            "results/store.nc",
+            *(path for stage in stages for path in self.stamp(stage)(None)),
+        ]
+        if name in ("seeds", "uncertainty"):
+            inputs += [
+                f"results/models/{s}-{load}.nc" for s in STATES for load in self.config.loads
+            ]
+        if name in (*LIFETIME_STUDIES, "life_used") and name != "monte_carlo":
+            inputs.append("results/lifetime.csv")
+        return inputs
+
+    def reported_studies(self, _: object) -> list[str]:
+        _ = self._plan  # which sets outdated studies aside
+        asked = [n for t in self._workflow.dag_settings.targets for n in GROUPS.get(t, [t])]
+        paths = {name: f"results/studies/{name}.csv" for name in STUDIES}
+        wanted = {*default_studies(self.config), *asked}
+        return [
+            path for name, path in paths.items() if {name, path} & wanted or Path(path).is_file()
+        ]
 
     def batches(self, _: object) -> list[str]:
         return [

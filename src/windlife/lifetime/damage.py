@@ -19,7 +19,7 @@ class DamageModel:
 
     @cached_property
     def _uplift(self) -> tuple[Floats, Floats]:
-        """ln of the equivalent DEL over the median, by scatter, up to the largest among the runs."""
+        """ln of the equivalent DEL over the median, by scatter, up to the runs' largest."""
         sizes = np.linspace(0, np.sqrt(self.model.kriging.noise_variance_.max()), 40)
         shape = self.model.kriging.loo_residuals_ / self.model.kriging.loo_std_
         return sizes, (

@@ -9,6 +9,7 @@ from windlife.design.case import WINDOW, Case
 from windlife.errors import CaseFailure, InputError
 from windlife.fatigue.equivalent import equivalent_range
 from windlife.fatigue.rainflow import Cycles, count_cycles
+from windlife.fatigue.ring import Ring
 from windlife.fatigue.spectrum import Spectrum
 from windlife.series import TimeSeries
 from windlife.simulators.base import Run
@@ -47,6 +48,14 @@ class Summary:
     channels: dict[str, Reduced]  # by lower-case channel name
     realised: dict[str, float]
     flags: list[str] = field(default_factory=list)
+    ring: Ring | None = None  # round the mudline
+
+
+def ring_name(loads: Mapping[str, Load]) -> str | None:
+    """The ring counts as a channel. It needs both moments."""
+    if not {"My", "Mx"} <= set(loads):
+        return None
+    return f"ring:{loads['My'].channel}:{loads['Mx'].channel}".lower()
 
 
 def _counting(load: Load) -> tuple[float, float | None, float]:
@@ -93,7 +102,11 @@ def reduce_run(run: Run, case: Case, loads: Mapping[str, Load], sweep_step: floa
     spread = (0.1 + 2 * case.turbulence_intensity) * case.wind_speed
     if abs(realised["realised_wind_speed"] - case.wind_speed) > spread:
         flags.append("wind speed differs from the case")
-    return Summary(channels, realised, sorted(set(flags)))
+    ring = None
+    if ring_name(loads):
+        fore_aft, side_side = (window.finite(loads[name].channel) for name in ("My", "Mx"))
+        ring = Ring.count(fore_aft, side_side, case.wind_heading)
+    return Summary(channels, realised, sorted(set(flags)), ring)
 
 
 def _sweep(series: TimeSeries, load: Load, last: float, step: float) -> tuple[float, ...]:

@@ -1,15 +1,39 @@
 """What is made from a campaign's store: one module a result.
 
-A new study needs a module with ``run(study)``, and its name in STUDIES.
+A new study needs a module with ``run(study)``, and a line in TITLES.
 """
 
 from windlife.config import Config
 from windlife.errors import InputError
 
+TITLES = {
+    "run_in": "Run-in time",
+    "states": "Idling against operating loads",
+    "inputs": "Five inputs against seven",
+    "settings": "The 40 Kriging settings",
+    "convergence": "Model error by training runs",
+    "seeds": "Seed-to-seed against model error",
+    "monte_carlo": "Monte Carlo reference",
+    "iec": "The bins of IEC 61400-3",
+    "training": "Lifetime DELs by training runs",
+    "percentiles": "Lifetime DELs from percentiles",
+    "availability": "Lifetime DELs by availability",
+    "methods": "The methods side by side",
+    "life_used": "Life used over the record",
+    "uncertainty": "Four uncertainty models",
+    "steel": "Reliability of the steel",
+    "concrete": "Reliability of the concrete",
+}
+STUDIES = tuple(TITLES)
 IDLING_STUDIES = ("run_in", "states", "inputs", "settings", "convergence", "seeds")
 LIFETIME_STUDIES = ("monte_carlo", "iec", "training", "percentiles", "availability", "methods")
-STUDIES = (*IDLING_STUDIES, *LIFETIME_STUDIES, "life_used", "uncertainty")
 GROUPS = {"studies": IDLING_STUDIES, "lifetime_studies": LIFETIME_STUDIES}
+
+
+def default_studies(config: Config) -> list[str]:
+    """Those that their section switches on."""
+    sections = {"life_used": config.record, "steel": config.steel, "concrete": config.concrete}
+    return [name for name, section in sections.items() if section]
 
 
 def check_cases(name: str, config: Config) -> None:
@@ -30,6 +54,8 @@ def check_cases(name: str, config: Config) -> None:
         )
     if name == "life_used" and config.record is None:
         raise InputError("The target life_used needs a metocean record. Name it in record.file.")
+    if name in ("steel", "concrete") and name not in default_studies(config):
+        raise InputError(f"The target {name} needs its section. Add '{name}: {{}}' to config.yaml.")
     if name == "iec" and not design.iec.seeds:
         raise InputError("The study iec needs the standard's bins. Set design.iec.seeds, to 6 say.")
     if name in LIFETIME_STUDIES and config.lifetime.site:

@@ -1,7 +1,8 @@
 """Lifetime DELs at availabilities from 80 to 100 % (lifetime paper, 4 and Fig. 8)."""
 
+from windlife.studies.output import Row, column, select
 from windlife.studies.paper import reference
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.study import Study
 
 _AVAILABILITIES = (0.8, 0.85, 0.9, 0.95, 1.0)
 

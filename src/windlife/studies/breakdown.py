@@ -11,8 +11,8 @@ from windlife.design.case import STATES
 from windlife.figures import figure
 from windlife.lifetime.turbine import TurbineLife, time_in
 from windlife.site.model import label, wrapped
+from windlife.studies.output import Row, column, select
 from windlife.studies.runs import Runs
-from windlife.studies.study import Row, column, select
 from windlife.tables import write_rows
 
 FORMAT = 1

@@ -3,7 +3,8 @@
 from itertools import product
 
 from windlife.figures import COLOURS
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.output import Row, column, select
+from windlife.studies.study import Study
 from windlife.studies.trials import score, split
 
 

@@ -35,6 +35,7 @@ def builtin_campaign(campaign: Campaign) -> Campaign:
         "design": Design(operating=count, idling=count, run_in=config.design.run_in),
         "lifetime": Lifetime(availability=config.lifetime.availability),
         "existing": None,
+        "steel": None,
         "keep": "nothing",
     }
     return Campaign(campaign.root / "builtin", config.model_copy(update=changes))

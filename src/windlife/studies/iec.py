@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from windlife.studies.output import Row, column, select
 from windlife.studies.paper import by_iec_bins, reference
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.study import Study
 
 _HIGHEST_THRESHOLD = 1e-3  # where the paper starts
 

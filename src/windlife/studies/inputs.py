@@ -11,8 +11,9 @@ from windlife.kriging.surrogate import Surrogate, nrmse
 from windlife.lifetime.weighting import lifetime_del
 from windlife.parallel import map_on_cores
 from windlife.studies.models import fit_load, fit_rotor_speed, kriging_settings, with_drawn_speed
+from windlife.studies.output import Row
 from windlife.studies.runs import Runs
-from windlife.studies.study import Row, Study
+from windlife.studies.study import Study
 from windlife.studies.trials import split
 
 

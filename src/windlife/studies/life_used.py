@@ -21,9 +21,10 @@ from windlife.site.record import Record
 from windlife.studies.assessment import Assessment
 from windlife.studies.lifetime import check_failures, run_warnings
 from windlife.studies.models import fit_load, kriging_settings
+from windlife.studies.output import Row, column, select
 from windlife.studies.records import campaign_record
 from windlife.studies.spectra import read_spectra, sized
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.study import Study
 
 _TREATMENT = (
     "missing time is filled with the same calendar month's rows; conditions outside the training "

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from windlife.studies.output import Row, column, select
 from windlife.studies.paper import PaperKriging, by_iec_bins, by_monte_carlo, from_lifetime_table
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.study import Study
 
 _TURBINES = ("available", "unavailable", "total")
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from windlife.site import CONDITIONS
-from windlife.studies.study import Row, Study
+from windlife.studies.output import Row
+from windlife.studies.study import Study
 
 _CONVERGED = 0.005
 _LEADING_CASES = 5

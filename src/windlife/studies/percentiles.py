@@ -3,8 +3,9 @@
 import numpy as np
 
 from windlife.design.case import STATES
+from windlife.studies.output import Row, column, select
 from windlife.studies.paper import PaperKriging, reference
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.study import Study
 
 _PERCENTILES = list(range(50, 100, 5))
 _RECOMMENDED = (65, 70)  # by the paper, for operation and idling

@@ -13,7 +13,8 @@ from windlife.campaign.store import open_store
 from windlife.design.case import STATES
 from windlife.errors import InputError
 from windlife.files import write_text
-from windlife.studies.study import Row, Study, select
+from windlife.studies.output import Row, select
+from windlife.studies.study import Study
 
 TOLERANCE = 0.05
 _SHORTEST = 60.0  # s; the paper's floor
@@ -107,7 +108,7 @@ def _write_setting(study: Study, rows: list[Row]) -> None:
                 edge: max(seconds, _SHORTEST) for edge, seconds in zip(edges, longest, strict=True)
             }
     note = f"# For config.yaml; from the {study.runs.simulator} simulator {study.runs.version}.\n"
-    write_text(study.path(".yaml"), note + yaml.safe_dump({"design": {"run_in": tables}}))
+    write_text(study.output.path(".yaml"), note + yaml.safe_dump({"design": {"run_in": tables}}))
 
 
 def _draw(study: Study, state: str, starts: Floats, curves: dict[tuple[float, str], Curve]) -> None:

@@ -9,8 +9,9 @@ from windlife.design.case import STATES
 from windlife.kriging.storage import load_model
 from windlife.kriging.surrogate import nrmse
 from windlife.studies.models import predict_unseen
+from windlife.studies.output import Row
 from windlife.studies.runs import Runs
-from windlife.studies.study import Row, Study
+from windlife.studies.study import Study
 
 
 def _by_seed(study: Study, state: str) -> list[Runs]:

@@ -4,7 +4,8 @@ from itertools import product
 
 from windlife.kriging.inputs import TRENDS
 from windlife.kriging.kernels import KERNELS
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.output import Row, column, select
+from windlife.studies.study import Study
 from windlife.studies.trials import score, split
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from windlife.design.case import STATES
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.output import Row, column, select
+from windlife.studies.study import Study
 
 _BIN = 2.0  # m/s
 

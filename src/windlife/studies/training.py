@@ -13,9 +13,10 @@ from windlife.lifetime.integration import Points
 from windlife.lifetime.weighting import lifetime_del
 from windlife.parallel import map_on_cores
 from windlife.studies.models import fit_load, kriging_settings, training_runs
+from windlife.studies.output import Row, column, select
 from windlife.studies.paper import PaperKriging, reference
 from windlife.studies.runs import Runs
-from windlife.studies.study import Row, Study, column, select
+from windlife.studies.study import Study
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from windlife.errors import InputError
 from windlife.kriging.surrogate import nrmse
 from windlife.parallel import map_on_cores
 from windlife.studies.models import fit_load, kriging_settings, takes_seven_inputs, training_runs
+from windlife.studies.output import Row
 from windlife.studies.runs import Runs
-from windlife.studies.study import Row, Study
+from windlife.studies.study import Study
 
 
 @dataclass(frozen=True)

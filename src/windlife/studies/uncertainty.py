@@ -8,8 +8,9 @@ import numpy as np
 
 from windlife.figures import COLOURS, figure
 from windlife.studies.assessment import Assessment
+from windlife.studies.output import FORMAT, Row, column
 from windlife.studies.records import campaign_record
-from windlife.studies.study import FORMAT, Row, Study, column
+from windlife.studies.study import Study
 from windlife.tables import write_rows
 from windlife.uncertainty.analysis import Analysis
 from windlife.uncertainty.models import quantile_bounds, quantiles, strata
@@ -32,7 +33,7 @@ def run(study: Study) -> None:
         )
         for load in settings.loads or study.loads
     }
-    write_analyses(analyses, study.path("").parent)
+    write_analyses(analyses, campaign.studies)
 
 
 def write_analyses(analyses: Mapping[str, Analysis], folder: Path) -> list[Row]:

@@ -74,7 +74,12 @@ class Analysis:
         runs, roles = self.damage.model.training, self._roles
         distance = np.abs(runs[roles["wind_speed"]] - wind_speed)
         near = distance <= np.quantile(distance, 0.1)
-        fixed = {"wind_speed": wind_speed, "hs": hs, "tp": peak_period(hs), "misalignment": 0.0}
+        fixed: dict[str, Any] = {
+            "wind_speed": wind_speed,
+            "hs": hs,
+            "tp": peak_period(hs),
+            "misalignment": 0.0,
+        }
         return {
             name: np.zeros(hs.size) + fixed.get(role, np.median(runs[name][near]))
             for role, name in roles.items()
@@ -142,7 +147,7 @@ class Analysis:
         ]
 
     def by_length(self) -> Iterator[Row]:
-        """The p-box if only the count of rows changed, and how real stretches of the record fare."""
+        """The p-box if only the count of rows changed, and how the record's own stretches fare."""
         if not self.years:
             return
         for years in sorted({*_YEARS, self.years}):

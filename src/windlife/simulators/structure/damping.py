@@ -36,15 +36,25 @@ def set_damping(deck: Deck, ratio: float) -> None:
         raise InputError(f"turbine.damping cannot be set for {refusal.what}.") from None
     file = deck.child(deck.module("ElastoDyn"), "TwrFile")
     for plane, name in enumerate(PLANES):
-        without, with_one = (_system_ratio(support, plane, tower) for tower in (0.0, 0.01))
-        percent = (ratio - without) / (with_one - without) if with_one > without else np.inf
-        if not 0 <= percent < 100:
-            raise InputError(
-                f"turbine.damping: the tower's damping can give the system from {without:.4f} to "
-                f"{without + 100 * (with_one - without):.4f}, not {ratio}."
-            )
+        percent = _tower_percent(support, plane, ratio, "turbine.damping")
         for mode in (1, 2):
             file.set(f"Twr{name}Dmp({mode})", float(f"{percent:.4g}"))
+
+
+def with_damping(support: Support, ratio: float) -> Support:
+    percents = [[_tower_percent(support, plane, ratio, "damping")] * 2 for plane in (0, 1)]
+    return replace(support, tower=replace(support.tower, damping=np.array(percents) / 100))
+
+
+def _tower_percent(support: Support, plane: int, ratio: float, setting: str) -> float:
+    without, with_one = (_system_ratio(support, plane, tower) for tower in (0.0, 0.01))
+    percent = (ratio - without) / (with_one - without) if with_one > without else np.inf
+    if not 0 <= percent < 100:
+        raise InputError(
+            f"{setting}: the tower's damping can give the system from {without:.4f} to "
+            f"{without + 100 * (with_one - without):.4f}, not {ratio}."
+        )
+    return percent
 
 
 def _system_ratio(support: Support, plane: int, tower_ratio: float) -> float:

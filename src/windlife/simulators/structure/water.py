@@ -9,7 +9,7 @@ from windlife.simulators.deck.deck import Deck
 from windlife.simulators.deck.inputfile import InputFile, Rows
 from windlife.simulators.structure.limits import CannotModel
 
-_STRIPS = 80
+STRIPS = 80
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def read_water(deck: Deck) -> Water:
     density, seabed, level = (
         sea.number(key, default=deck.main.number(key)) for key in ("WtrDens", "WtrDpth", "MSL2SWL")
     )
-    z = -seabed + (np.arange(_STRIPS) + 0.5) / _STRIPS * (seabed + level)
+    z = -seabed + (np.arange(STRIPS) + 0.5) / STRIPS * (seabed + level)
     joints, members = hydro.table("NJoints"), hydro.table("NMembers")
     if joints.numbers(1).any() or joints.numbers(2).any():
         raise CannotModel("a jacket or tripod (HydroDyn has joints off the tower's axis)")

@@ -1,0 +1,51 @@
+"""Commands that work out a reliability from a file of settings, without a campaign."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlife.cli.display import progress, say
+from windlife.cli.lifetime import Results
+from windlife.cli.loads import Cores
+from windlife.cli.results import print_reliability
+
+Settings = Annotated[Path, typer.Argument(metavar="FILE.yaml", help="See docs/reliability.md.")]
+
+
+def steel(file: Settings, target: Results) -> None:
+    """Give a weld's failure probability by year, from Weibull stress ranges (Horn and Leira).
+
+    Example: windlife steel config/examples/steel.yaml -o steel
+    """
+    from windlife.config.reliability import SteelFile
+    from windlife.schema import load_yaml
+    from windlife.studies.output import Output
+    from windlife.studies.steel.results import model_of, write_reliability
+
+    settings = load_yaml(file, SteelFile)
+    write_reliability(
+        Output(target, "steel", {}), model_of(settings), settings, settings.age, {}, []
+    )
+    print_reliability(target / "steel.csv")
+    say(f"Wrote the tables and figures to {target}.")
+
+
+def concrete(file: Settings, target: Results, cores: Cores = None) -> None:
+    """Simulate a gravity base, and give its concrete's reliability (Velarde and others).
+
+    Example: windlife concrete config/examples/concrete.yaml -o concrete
+    """
+    from windlife.config.reliability import ConcreteFile
+    from windlife.parallel import available_cores, exit_on_termination
+    from windlife.schema import load_yaml
+    from windlife.studies.concrete import analyse
+    from windlife.studies.concrete.realisations import Realisations
+
+    exit_on_termination()
+    settings = load_yaml(file, ConcreteFile)
+    realisations = Realisations(settings, settings.seed, target / "runs")
+    with progress("Simulating", settings.realisations) as show:
+        analyse(realisations, settings.age, target, cores or available_cores(), show)
+    print_reliability(target / "concrete.csv")
+    say(f"Wrote the tables and figures to {target}.")

@@ -1,0 +1,1 @@
+"""From a damage rate to failure probabilities by year. Arrays in, numbers out."""

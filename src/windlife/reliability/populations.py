@@ -1,0 +1,34 @@
+"""What the steel model is given: its sub-populations, and the uncertainties that they share."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from windlife.reliability.variables import Positive, lognormal
+from windlife.schema import Model
+
+Name = Literal["operating", "unavailable", "storm", "calm"]
+
+
+class Population(Model):
+    """Weibull-distributed nominal stress ranges."""
+
+    scale: float = Field(gt=0, le=1000)
+    """MPa."""
+    shape: float = Field(ge=0.2, le=20)
+    """The Weibull exponent."""
+    cycle_rate: Positive
+    """Cycles a second."""
+    sampling_error: float = Field(0.0, ge=0)
+    """The damage's standard error over its mean, from a finite number of runs (Eq. 16)."""
+
+
+class Factors(Model):
+    """The uncertainties that all populations share (Table 3)."""
+
+    miner: Positive = lognormal(1.0, sd=0.3)
+    """The Miner sum at failure."""
+    stress: Positive = lognormal(1.0, sd=0.1)
+    """X_S, a factor on the stress. The paper's has a mean of 1.5, in place of an `scf`."""
+    load: Positive = lognormal(1.0, sd=0.1)
+    """X_L, a factor for the load model."""

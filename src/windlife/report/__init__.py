@@ -1,0 +1,1 @@
+"""``results/report.html``, made from the campaign's own tables and figures."""

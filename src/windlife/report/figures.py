@@ -1,0 +1,97 @@
+"""The report's own figures, each saved beside its data: the answer, the design and the fit."""
+
+import numpy as np
+
+from windlife.campaign.folder import Campaign
+from windlife.design.case import STATES
+from windlife.kriging.storage import load_model
+from windlife.report.wording import read_rows
+from windlife.site.fitting.quality import site_sample
+from windlife.site.model import label
+from windlife.studies.output import Output, Row
+from windlife.studies.runs import Runs
+
+_MOST_POINTS = 2000
+
+
+def write_figures(campaign: Campaign, runs: Runs) -> None:
+    about = {"simulator": runs.simulator, "simulator_version": runs.version}
+    _answer(Output(campaign.results, "lifetime", about))
+    _design(Output(campaign.results, "design", about), campaign, runs)
+    _fit(Output(campaign.results, "fit", about), campaign, runs)
+
+
+def _answer(output: Output) -> None:
+    rows = read_rows(output.path(".csv"))
+    place = np.arange(len(rows))
+
+    def percent(key: str) -> list[float]:
+        return [100 * (float(row.get(key) or "nan") / float(row["del"]) - 1) for row in rows]
+
+    with output.figure("", "Lifetime DELs: the interval, and two other estimates", 1) as (panel,):
+        panel.bar(
+            place,
+            np.subtract(percent("high"), percent("low")),
+            0.3,
+            percent("low"),
+            color="0.8",
+            label="90 % interval",
+        )
+        panel.plot(place, percent("del_paper"), "v", label="exp(mean), as in the papers")
+        panel.plot(place, percent("del_of_runs"), "o", mfc="none", label="the runs' own average")
+        panel.axhline(0, color="black", lw=0.8)
+        panel.use_sticky_edges = False
+        panel.set_xticks(place, [row["load"] for row in rows])
+        panel.set(ylabel="difference from the DEL (%)")
+
+
+def _design(output: Output, campaign: Campaign, runs: Runs) -> None:
+    design, site = runs.design(done=False), site_sample(campaign.lifetime_site, 2**13)
+    failed, others = design["status"] != "done", runs.conditions[1:]
+    with output.figure("", "The site, and the cases that were run", 1 + len(others)) as axes:
+        for panel, name in zip(axes, others, strict=False):
+            over = "hs" if name == "tp" else "wind_speed"
+            panel.plot(site[over], site[name], ".", ms=1.5, color="0.75", label="site")
+            for state in STATES:
+                part = design.of("train", "test", "round", state=state).rows(slice(_MOST_POINTS))
+                panel.plot(part[over], part[name], ".", ms=2, label=state)
+            if failed.any():
+                panel.plot(
+                    design[over][failed], design[name][failed], "x", color="black", label="failed"
+                )
+            panel.set(xlabel=label(over), ylabel=label(name))
+        axes[-1].hist(site["wind_speed"], 35, density=True, color="0.75")
+        axes[-1].set(xlabel=label("wind_speed"), ylabel="density (s/m)")
+    names = ("case", "set", "state", "status", *runs.conditions)
+    output.write([{name: design[name][i] for name in names} for i in range(design.count)])
+
+
+def _fit(output: Output, campaign: Campaign, runs: Runs) -> None:
+    rows: list[Row] = []
+    loads = campaign.config.loads
+    with output.figure("", "Each run against the model that was not given it", len(loads)) as axes:
+        for panel, load in zip(axes, loads, strict=True):
+            for state in STATES:
+                part = runs.design(state).rows(slice(_MOST_POINTS))
+                predicted = np.exp(
+                    load_model(campaign.lifetime_model(state, load)).mean_left_out(part)
+                )
+                panel.loglog(part[load], predicted, ".", ms=2, label=state)
+                rows += [
+                    {
+                        "load": load,
+                        "case": case,
+                        "state": state,
+                        "simulated": a,
+                        "predicted": b,
+                        "unit": runs.units[load],
+                    }
+                    for case, a, b in zip(part["case"], part[load], predicted, strict=True)
+                ]
+            panel.plot(*[panel.get_xlim()] * 2, color="black", lw=0.8, scalex=False)
+            panel.set(
+                xlabel=f"simulated DEL ({runs.units[load]})",
+                ylabel=f"predicted ({runs.units[load]})",
+                title=load,
+            )
+    output.write(rows)

@@ -1,0 +1,160 @@
+"""Gather what the page shows, and fill its template."""
+
+import base64
+import json
+from collections import Counter
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from windlife.campaign.folder import Campaign
+from windlife.campaign.store import open_store
+from windlife.files import read_text, write_text
+from windlife.report import wording
+from windlife.report.figures import write_figures
+from windlife.studies import STUDIES, TITLES
+from windlife.studies.runs import Runs
+from windlife.tables.writing import unescape
+
+_MOST_ROWS = 60
+_ON_EVERY_ROW = (
+    "simulator",
+    "simulator_version",
+    "failed",
+    "failed_share",
+    "format_version",
+    "warnings",
+)
+_TEXT = ("case", "note", "detail")  # a user's 007 is no number
+_MORE_TABLES = ("-populations", "-weibull", "-tests", "-record", "-cases")
+
+
+class Table(NamedTuple):
+    file: str
+    header: list[str]
+    rows: list[list[str]]
+    left_out: int
+
+
+def write_report(campaign: Campaign) -> None:
+    runs = Runs.read(campaign)
+    write_figures(campaign, runs)
+    pages = Environment(
+        loader=PackageLoader("windlife.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    pages.filters |= {"number": wording.number, "figure": _figure}
+    write_text(campaign.report, pages.get_template("page.html").render(_content(campaign, runs)))
+
+
+def _content(campaign: Campaign, runs: Runs) -> dict[str, Any]:
+    lifetime = wording.read_rows(campaign.results / "lifetime.csv")
+    studies = {
+        n: rows for n in STUDIES if (rows := wording.read_rows(campaign.studies / f"{n}.csv"))
+    }
+    with open_store(campaign.store) as store:
+        made = {key: json.loads(store.attrs[key]) for key in ("inputs", "packages")}
+        details = store["detail"].to_numpy()[runs["status"] != "done"]
+    failed = runs.rows(runs["status"] != "done")
+    failures = [
+        {name: str(failed[name][i]) for name in ("case", "state", "wind_speed", "hs", "reason")}
+        | {"detail": detail}
+        for i, detail in enumerate(details)
+    ]
+    notes = campaign.work / "notes.txt"
+    return {
+        "name": campaign.root.name,
+        "results": campaign.results,
+        "config": campaign.config,
+        "site": campaign.lifetime_site,
+        "turbine": Path(campaign.config.turbine.deck).name,
+        "lifetime": lifetime,
+        "dels": wording.DELS,
+        "years": [
+            *(
+                f"{wording.structure(n, studies[n][0])} {wording.years_left(studies[n][0])}"
+                for n in ("steel", "concrete")
+                if n in studies
+            ),
+            *(wording.life_left(row) for row in studies.get("life_used", ()) if row["used"]),
+        ],
+        "warnings": [
+            *_site_warnings(campaign),
+            *wording.warnings_of(lifetime),
+            *(f"{name}: {w}" for name, rows in studies.items() for w in wording.warnings_of(rows)),
+        ],
+        "notes": read_text(notes).splitlines() if notes.is_file() else [],
+        "idling_share": {
+            row["load"]: row["damage_share"]
+            for row in wording.read_rows(campaign.results / "damage.csv")
+            if (row["by"], row["state"]) == ("state", "idling")
+        },
+        "sets": Counter(zip(runs["set"], runs["state"], strict=True)),
+        "failures": _table("store.nc", failures, ()) if failures else None,
+        "studies": [
+            _study(campaign, name)
+            for name in sorted(studies, key=lambda n: n not in ("steel", "concrete", "life_used"))
+        ],
+        "settings": _as_yaml(campaign.config.as_data()),
+        "site_file": _as_yaml(
+            campaign.lifetime_site.model_dump(mode="json", exclude_defaults=True)
+        ),
+        "inputs": made["inputs"],
+        "packages": made["packages"]
+        | {name: version(name) for name in ("scikit-learn", "openturns", "snakemake")},
+    }
+
+
+def _site_warnings(campaign: Campaign) -> list[str]:
+    """`site fit` leaves its own in the file."""
+    lines = read_text(campaign.lifetime_site_path).splitlines()
+    return [
+        f"site: {line.removeprefix('# Warning: ')}"
+        for line in lines
+        if line.startswith("# Warning: ")
+    ]
+
+
+def _study(campaign: Campaign, name: str) -> dict[str, Any]:
+    paths = (campaign.studies / f"{name}{suffix}.csv" for suffix in ("", *_MORE_TABLES))
+    figures = [
+        *campaign.studies.glob(f"{name}.png"),
+        *sorted(campaign.studies.glob(f"{name}-*.png")),
+    ]
+    return {
+        "name": name,
+        "title": TITLES[name],
+        "tables": [
+            _table(f"studies/{p.name}", wording.read_rows(p), _ON_EVERY_ROW)
+            for p in paths
+            if p.is_file()
+        ],
+        "figures": figures,
+    }
+
+
+def _table(file: str, rows: list[dict[str, str]], without: tuple[str, ...]) -> Table:
+    names = [name for name in rows[0] if name not in without]
+    cells = [
+        [
+            unescape(row[name]) if name in _TEXT else wording.number(unescape(row[name]))
+            for name in names
+        ]
+        for row in rows[:_MOST_ROWS]
+    ]
+    return Table(file, [name.replace("_", " ") for name in names], cells, len(rows) - len(cells))
+
+
+def _figure(path: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+
+
+def _as_yaml(data: Any) -> str:
+    return yaml.safe_dump(
+        data, sort_keys=False, default_flow_style=None, width=90, allow_unicode=True
+    )

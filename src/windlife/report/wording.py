@@ -1,0 +1,78 @@
+"""Results in words, the same on the page and on the terminal."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+Cells = Mapping[str, str]
+# The lifetime table's columns.
+DELS = {
+    "del": "lifetime DEL",
+    "low": "90 % from",
+    "high": "to",
+    "del_available": "available",
+    "del_unavailable": "unavailable",
+    "del_paper": "exp(mean)",
+}
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """Of a table that windlife wrote. None if it is not there."""
+    if not path.is_file():
+        return []
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def number(cell: str, style: str = "") -> str:
+    """Without a style: four digits, or all before the point. Text stays as it is."""
+    try:
+        value = float(cell)
+    except ValueError:
+        return cell or "-"
+    if value == float("inf"):
+        return "never"
+    return format(value, style or (",.0f" if 1e3 <= abs(value) < 1e12 else ".4g"))
+
+
+def warnings_of(rows: Iterable[Cells]) -> list[str]:
+    """Each once, and named for its loads or cases unless it holds for all."""
+    named: dict[str, dict[str, None]] = defaultdict(dict)
+    names = set()
+    for row in rows:
+        names.add(name := row.get("load") or row.get("case", ""))
+        for warning in filter(None, row.get("warnings", "").split("; ")):
+            named[warning][name] = None
+    return [w if len(own) == len(names) else f"{', '.join(own)}: {w}" for w, own in named.items()]
+
+
+def years_left(row: Cells) -> str:
+    """Of a reliability's summary."""
+    kind = "an annual" if row["target_per"] == "year" else "a cumulative"
+    target, age = f"{kind} failure probability of {float(row['target']):g}", float(row["age"])
+    survived = f", having survived {age:g}" if age else ""
+    if row["years_left"] == "inf":
+        return f"does not reach {target} within 1,000 years{survived}"
+    return f"has {float(row['years_left']):,.1f} years until {target}{survived}"
+
+
+def structure(name: str, row: Cells) -> str:
+    """What a reliability's summary is of."""
+    if name == "concrete":
+        return f"The gravity base ({row['case']})"
+    weld = f"curve {row['curve']}, SCF {float(row['scf']):g}"
+    return (
+        f"The monopile's weld at the mudline ({weld})" if "bearing" in row else f"The weld ({weld})"
+    )
+
+
+def life_left(row: Cells) -> str:
+    """Of a row of ``life_used``."""
+    used, low, high = (f"{float(row[f'used{end}']):.1%}" for end in ("", "_low", "_high"))
+    left, least, most = (f"{float(row[f'years_left{end}']):,.1f}" for end in ("", "_low", "_high"))
+    return (
+        f"{row['load']} has used {used} ({low} to {high}) of its life in {float(row['age']):.3g} "
+        "years, "
+        f"against its {row['against']}, and has {left} years left ({least} to {most})"
+    )

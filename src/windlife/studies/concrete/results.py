@@ -1,0 +1,116 @@
+"""From the realisations' damage to sensitivities, damage models and reliability (Fig. 3 to 7)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from windlife.arrays import Floats
+from windlife.config.reliability import Concrete
+from windlife.reliability.regression import (
+    Fit,
+    fit_exponential,
+    fit_linear,
+    standardised_coefficients,
+)
+from windlife.reliability.timeline import Timeline
+from windlife.reliability.variables import Variable, fixed, lognormal
+from windlife.studies import reliability
+from windlife.studies.output import Output, Row
+
+Columns = Mapping[str, Floats]
+_RESISTANCE = ("x_m", "stress", "post_tension", "strength")
+_GOOD_FIT = {"SLSR": 0.9, "SLDR": 0.6}  # R squared; the paper has 0.99 and 0.68
+
+
+def write_reliability(
+    output: Output, settings: Concrete, variables: Mapping[str, Variable], runs: Columns, age: float
+) -> list[Row]:
+    random = {name: runs[name] for name, v in variables.items() if v.spread and name != "miner"}
+    inputs = {"SLSR": random, "SLDR": {n: v for n, v in random.items() if n not in _RESISTANCE}}
+    damages = {case: runs[f"damage_{case.lower()}"] for case in inputs}
+    fits = {case: fit_linear(inputs[case], damages[case]) for case in inputs}
+    if "x_m" in random:
+        fits["SLSR"] = fit_exponential(random, "x_m", damages["SLSR"])
+    output.write(
+        [
+            {"realisation": i} | {n: float(v[i]) for n, v in runs.items()}
+            for i in range(settings.realisations)
+        ],
+        "-runs",
+    )
+    _write_models(output, inputs, damages, fits)
+
+    miner, target = variables["miner"], settings.target
+    miners = [miner, *(lognormal(miner.mean, cov=cov) for cov in settings.miner_covs)]
+    limits = {f"SLSR, Miner COV {m.spread / m.mean:.2g}": ("SLSR", m) for m in miners}
+    limits |= {
+        f"SLDR, Miner limit {limit:g}": ("SLDR", fixed(limit)) for limit in settings.design_miners
+    }
+    cases = {
+        name: Timeline(fits[case].limit_state(variables, m)) for name, (case, m) in limits.items()
+    }
+    years = reliability.write_years(output, cases, settings.years)
+    importance = reliability.write_importance(output, cases, target)
+    with output.figure("", "Reliability of the concrete at the interface", 4, 2) as axes:
+        reliability.draw_indices(axes[0], years, target, target.per)
+        reliability.draw_indices(axes[1], years, target, "year" if target.per == "life" else "life")
+        reliability.draw_methods(axes[2], years)
+        first = {
+            r["variable"]: r["importance"] for r in importance if r["case"] == years[0]["case"]
+        }
+        reliability.draw_shares(axes[3], first, f"importance, {years[0]['case']}")
+    rows = []
+    for name, timeline in cases.items():
+        case, warnings = limits[name][0], timeline.warnings(target, age)
+        if fits[case].r_squared < _GOOD_FIT[case]:
+            warnings.append(
+                f"the {case} model explains only {fits[case].r_squared:.0%} of the damage's "
+                "variance"
+            )
+        more = {"mean_damage_a_year": float(damages[case].mean()), "warnings": "; ".join(warnings)}
+        rows.append({"case": name} | timeline.summary(settings.years, target, age) | more)
+    output.write(rows)
+    return rows
+
+
+def _write_models(
+    output: Output, inputs: Mapping[str, Columns], damages: Columns, fits: Mapping[str, Fit]
+) -> None:
+    rows: list[Row] = []
+    with output.figure("-models", "A year's damage in the realisations, and its models", 6) as axes:
+        for (case, fit), (spread, shares, fitted) in zip(
+            fits.items(), (axes[:3], axes[3:]), strict=True
+        ):
+            damage = damages[case]
+            coefficients = standardised_coefficients(inputs[case], damage)
+            rows += [
+                {
+                    "case": case,
+                    "variable": name,
+                    "rank": rank,
+                    "src": src,
+                    "variance_share": src**2,
+                    "model": "exponential" if fit.exponential else "linear",
+                    "slope": fit.slopes.get(name, np.nan),
+                    "offset": fit.offset,
+                    "error_sd": fit.error_sd,
+                    "r_squared": fit.r_squared,
+                }
+                for rank, (name, src) in enumerate(coefficients.items(), 1)
+            ]
+            spread.hist(np.log10(damage), 25)
+            spread.set(xlabel="log10 damage a year", ylabel="realisations", title=case)
+            reliability.draw_shares(
+                shares, {n: src**2 for n, src in coefficients.items()}, "share of the variance"
+            )
+            if fit.slopes:
+                leading = next(iter(fit.slopes))
+                fitted.plot(inputs[case][leading], damage, "o", ms=3, mfc="none")
+                fitted.plot(inputs[case][leading], fit(inputs[case]), ".", ms=2)
+                fitted.set(
+                    xlabel=leading.replace("_", " "),
+                    ylabel="damage a year",
+                    title=f"runs (o) and model (.), R² {fit.r_squared:.2f}",
+                )
+    if rows:
+        output.write(rows, "-models")
