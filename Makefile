@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-deps
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench papers
 
 demo: .venv/installed
 	test -f demo/config.yaml || $(BIN)/windlife init demo --preset demo
@@ -17,8 +17,11 @@ lint: .venv/installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+papers: .venv/installed
+	$(BIN)/python scripts/papers.py
+
 bench: .venv/installed-bench
-	$(BIN)/python scripts/benchmark.py
+	$(BIN)/python scripts/benchmark.py --write
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

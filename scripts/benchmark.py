@@ -1,12 +1,13 @@
 """Time windlife beside its peers, in one process and on one core.
 
-    python scripts/benchmark.py [counting files simulator kriging] [--campaign DIR]
+    python scripts/benchmark.py [GROUP...] [--folder DIR] [--write]
 
-`simulator` needs OpenFAST 5 on the PATH. `kriging` needs a campaign of 10,000 idling cases, and
-runs one into build/benchmark unless it is given one.
+`simulator` needs OpenFAST 5 on the PATH. The campaigns that `kriging`, `record` and `pbox` need are
+run into the folder once. With --write, each group's rows replace its old ones in the manual.
 """
 
 import argparse
+import os
 import resource
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
@@ -28,14 +30,21 @@ from windlife.config import Config
 from windlife.design.case import read_cases
 from windlife.fatigue import damage_equivalent_load
 from windlife.kriging import Kriging
+from windlife.kriging.storage import load_model
+from windlife.lifetime.damage import DamageModel
 from windlife.series import read_output
 from windlife.simulators.counting import Channel, count_file
 from windlife.simulators.settings import STANDARD_LOADS
 from windlife.studies.runs import Runs
+from windlife.uncertainty.analysis import Analysis
+from windlife.uncertainty.models import quantiles, strata
 
 ROOT = Path(__file__).resolve().parents[1]
 RUNS = ROOT / "tests/data/runs"
 FILES = sorted(RUNS.glob("*.outb"))
+PAGE = ROOT / "docs/benchmarks.md"
+HEADER = "| group | task | windlife | peer | peer / windlife |\n|---|---|---|---|---|\n"
+WINDLIFE = [sys.executable, "-m", "windlife"]
 
 
 def timed(function):
@@ -50,8 +59,39 @@ def race(ours, theirs, rounds):
     return np.median([[timed(ours)[0], timed(theirs)[0]] for _ in range(rounds)], axis=0)
 
 
-def report(what, ours, theirs, peer):
-    print(f"| {what} | {ours:.3g} s | {peer}: {theirs:.3g} s | {theirs / ours:,.1f} |", flush=True)
+def row(what, ours, theirs, peer):
+    ratio = f"{theirs / ours:,.{2 if theirs < ours else 1}f}"
+    return f"{what} | {ours:.3g} s | {peer}: {theirs:.3g} s | {ratio}"
+
+
+def in_a_process(*command):
+    """CPU seconds, and the peak memory in GB."""
+    _, code, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    assert code == 0, command
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
+
+
+def campaign(folder, design, target):
+    if not (folder / "results").is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "config.yaml").write_text(f"simulator: builtin\ndesign: {design}\n")
+        subprocess.run([*WINDLIFE, "run", folder, target], check=True)
+    return Campaign.open(folder)
+
+
+def start(_):
+    def median(*command):
+        return np.median([in_a_process(*command)[0] for _ in range(6)][1:])
+
+    bare = median(sys.executable, "-c", "import typer")
+    yield row("`windlife --help`", median(*WINDLIFE, "--help"), bare, "`import typer`")
+    ours = median(*WINDLIFE, "del", FILES[0], "--channel=RootMyb1:10")
+    yield row(
+        "`windlife del` on one file",
+        ours,
+        in_a_process(sys.executable, "-c", "import pCrunch")[0],
+        "`import pCrunch`",
+    )
 
 
 def counting(_):
@@ -67,7 +107,7 @@ def counting(_):
         lambda: [rustfatigue.damage_equiv_load(signal, m, 600) for signal, m in signals],
         200,
     )
-    report("count 12 signals", *times, "rust-fatigue")
+    yield row("count 12 signals", *times, "rust-fatigue")
 
 
 def files(_):
@@ -84,7 +124,7 @@ def files(_):
     times = race(
         lambda: [count_file(channels, None, None, path)[1][5] for path in FILES], theirs, 20
     )
-    report("two files to six DELs each", *times, "pCrunch")
+    yield row("two files to six DELs each", *times, "pCrunch")
 
 
 def simulator(_):
@@ -102,7 +142,7 @@ def simulator(_):
             outcome = theirs(task)
             assert outcome.summary, outcome.detail
             after = [ours(task).cpu for _ in range(20)]
-            report(
+            yield row(
                 f"600 s {case.state}, with wind, waves and DELs",
                 np.median(before + after),
                 outcome.cpu,
@@ -111,14 +151,7 @@ def simulator(_):
 
 
 def idling_runs(folder):
-    if folder is None:
-        folder = ROOT / "build/benchmark"
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "config.yaml").write_text(
-            "simulator: builtin\ndesign: {operating: 8, idling: 10000}\n"
-        )
-        subprocess.run([sys.executable, "-m", "windlife", "run", folder, "store"], check=True)
-    runs = Runs.read(Campaign.open(folder))
+    runs = Runs.read(campaign(folder / "large", "{operating: 8, idling: 10000}", "store"))
     parts = (runs.of(name, state="idling") for name in ("train", "test"))
     return [
         (
@@ -163,16 +196,9 @@ def kriging(folder):
     matrix = np.eye(len(x)) + 0.5
     theirs = timed(lambda: scipy.linalg.cholesky(matrix.T, overwrite_a=True, check_finite=False))[0]
     matrix = None
-    report(
-        f"fit {len(x):,} rows",
-        timed(lambda: Kriging().fit(x, y))[0],
-        theirs,
-        "one Cholesky factorisation",
-    )
-    print(
-        "| peak memory so far | "
-        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB | | |"
-    )
+    ours = timed(lambda: Kriging().fit(x, y))[0]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    yield row(f"fit {len(x):,} rows, in {peak:.2f} GB", ours, theirs, "one Cholesky factorisation")
 
     def error(predict):
         return np.sqrt(np.mean((predict(new) - np.log(test["My"])) ** 2))
@@ -180,7 +206,7 @@ def kriging(folder):
     ours, model = timed(lambda: Kriging().fit(x[:1000], y[:1000]))
     for peer, fit in kriging_peers(x[:1000], y[:1000]).items():
         theirs, predict = timed(fit)
-        report(
+        yield row(
             f"fit 1,000 rows; test RMS of ln DEL {error(model.predict):.4f} against "
             f"{error(predict):.4f}",
             ours,
@@ -190,16 +216,63 @@ def kriging(folder):
         if peer == "scikit-learn":
             many = np.tile(new, (20, 1))
             times = race(lambda: model.predict(many), lambda: predict(many), 5)  # noqa: B023
-            report(f"predict {len(many):,} means from 1,000 rows", *times, peer)
+            yield row(f"predict {len(many):,} means from 1,000 rows", *times, peer)
 
+
+def record(folder):
+    """`life_used` as a whole: reading the file, six loads in both states, tables and figure."""
+    small = campaign(folder / "small", "{}", "lifetime")
+    rows, spent = 1_314_900, []
+    table = pd.DataFrame(small.site.sample(np.random.default_rng(0).random((rows, 5))))
+    table.insert(0, "time", (np.datetime64("2000-01-01T00:00") + 10 * np.arange(rows)).astype(str))
+    for count in (rows // 10, rows):
+        with tempfile.TemporaryDirectory() as name:
+            copy = Path(shutil.copytree(small.root, name, dirs_exist_ok=True))
+            table[:count].to_csv(copy / "record.csv", index=False)
+            Campaign.open(copy, {"record": {"file": "record.csv"}}).freeze()
+            spent.append(in_a_process(*WINDLIFE, "stage", "study", copy, "life_used"))
+    (tenth, _), (whole, peak) = spent
+    yield row(
+        f"life used over {rows:,} periods, in {peak:.2f} GB", whole, tenth, "a tenth of the rows"
+    )
+
+
+def pbox(folder):
+    small = campaign(folder / "small", "{}", "lifetime")
+    damage = DamageModel(load_model(small.lifetime_model("operating", "My")), 3)
+    analysis = Analysis(damage, None, small.operating_range, 100_000)
+    ours = timed(analysis.tables)[0]
+    theirs = timed(
+        lambda: [
+            analysis._dels(b.wind_speed, quantiles(strata(100_000), *b.weibull))
+            for b in analysis.bins
+        ]
+    )[0]
+    yield row(
+        "all four models, 100,000 samples a bin", ours, theirs, "the model once at each sample"
+    )
+
+
+def write(group, rows):
+    before, _, rest = PAGE.read_text().partition(HEADER)
+    table, _, after = rest.partition("\n\n")
+    kept = [line for line in table.splitlines() if not line.startswith(f"| {group} |")]
+    lines = sorted([*kept, *rows], key=lambda line: list(GROUPS).index(line.split()[1]))
+    PAGE.write_text(before + HEADER + "\n".join(lines) + "\n\n" + after)
+
+
+GROUPS = {f.__name__: f for f in (start, counting, files, simulator, kriging, record, pbox)}
 
 if __name__ == "__main__":
-    known = {function.__name__: function for function in (counting, files, simulator, kriging)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(known))
-    parser.add_argument("--campaign", type=Path)
+    parser.add_argument("groups", nargs="*", default=list(GROUPS))
+    parser.add_argument("--folder", type=Path, default=ROOT / "build/benchmark")
+    parser.add_argument("--write", action="store_true")
     arguments = parser.parse_args()
-    print("| task | windlife | peer | peer / windlife |\n|---|---|---|---|")
+    print(HEADER, end="")
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        for name in arguments.names:
-            known[name](arguments.campaign)
+        for name in arguments.groups:
+            measured = [f"| {name} | {cells} |" for cells in GROUPS[name](arguments.folder)]
+            print(*measured, sep="\n", flush=True)
+            if arguments.write and measured:
+                write(name, measured)

@@ -2,7 +2,7 @@
 
     python scripts/lifetime_accuracy.py DIR [reference] [fixed] [tolerance] [table] [--cores N]
 
-Each step goes on where it stopped. `reference` runs 123,000 cases and the IEC bins; `fixed` runs
+Each step goes on where it stopped. `reference` runs 50,000 cases a state and the IEC bins; `fixed` runs
 20 designs of 600 + 700 cases; `tolerance` runs 20 more in rounds, up to 650 cases each.
 """
 
@@ -25,6 +25,7 @@ from windlife.campaign.survey import Survey
 from windlife.design.case import STATES
 from windlife.kriging.storage import load_model
 from windlife.lifetime.integration import site_points
+from windlife.lifetime.turbine import time_in
 from windlife.lifetime.weighting import lifetime_del
 from windlife.parallel import map_on_cores
 from windlife.studies import models, paper
@@ -37,7 +38,7 @@ REFERENCE = {
     "design": {
         "operating": 10_000,
         "idling": 10_000,
-        "monte_carlo": {"available": 52_800, "unavailable": 50_000},
+        "monte_carlo": {"available": 42_400, "unavailable": 40_000},
         "iec": {"seeds": 1, "min_probability": 2e-5},
     }
 }
@@ -101,37 +102,43 @@ def add_other_estimators(campaign, runs, found):
         ]
 
 
-def references(campaign, runs, load, m):
+def references(campaign, runs, load, m, other):
     """By total and idling, as (DEL, standard error): the plain average, then a sharper one.
 
-    That takes a control variate from models of other runs. It is unbiased whatever they predict.
+    That takes a control variate from the ``other`` campaign's models. It is unbiased whatever they
+    predict. Both average within each state and wind region, whose probabilities are known.
     """
-    points = site_points(campaign.site, *campaign.operating_range, 131_072)
-    fitted = [load_model(campaign.lifetime_model(state, load)) for state in STATES]
-    on_points = [model.median(points.conditions) ** m for model in fitted]
-    results = []
-    for use in (0, 1):
-        parts = []
-        for name, operates in (("available", points.in_range), ("unavailable", False)):
-            sample = runs.of(name)
-            damage, known = sample[load] ** m, 0.0
-            for state, model in zip(STATES, fitted, strict=True) if use else ():
-                rows = sample["state"] == state
-                damage[rows] -= model.median(sample.rows(rows)) ** m
-                known = np.where(operates, *on_points) @ points.probability
-            parts.append([damage.mean() + known, damage.var() / damage.size])
-        mixes = np.array([[AVAILABILITY, 1 - AVAILABILITY], [0, 1]])
-        mean, variance = mixes @ np.array(parts)[:, 0], mixes**2 @ np.array(parts)[:, 1]
-        results.append(np.column_stack([mean ** (1 / m), np.sqrt(variance) / mean / m]).tolist())
-    return results
+    points = site_points(campaign.site, *campaign.operating_range, 262_144)
+    results = np.zeros((2, 2, 2))  # by kind, turbine, then mean and variance
+    for state in STATES:
+        sample = runs.of("train", "test", "available", "unavailable", state=state)
+        model = load_model(other.lifetime_model(state, load))
+        on_points, on_runs = (model.median(c) ** m for c in (points.conditions, sample))
+        for region in np.unique(points.regions_of(sample)):
+            rows, probability = (
+                points.regions_of(sample) == region,
+                points.probability * (points.regions == region),
+            )
+            time = probability.sum() * np.array(
+                [time_in(state, a)[region] for a in (AVAILABILITY, 0)]
+            )
+            for use in (0, 1):
+                damage = (sample[load] ** m - use * on_runs)[rows]
+                mean = damage.mean() + use * np.average(on_points, weights=probability)
+                results[use] += np.column_stack([time * mean, time**2 * damage.var() / damage.size])
+    mean, variance = np.moveaxis(results, -1, 0)
+    return np.stack([mean ** (1 / m), np.sqrt(variance) / mean / m], axis=-1).tolist()
 
 
 def table(root):
     campaign = Campaign.open(root / "reference")
     runs, loads, cache = Runs.read(campaign), campaign.config.loads, root / "references.json"
     if not cache.is_file():
+        other = Campaign.open(min(root.glob("fixed-*")))
         cache.write_text(
-            json.dumps({n: references(campaign, runs, n, load.m) for n, load in loads.items()})
+            json.dumps(
+                {n: references(campaign, runs, n, load.m, other) for n, load in loads.items()}
+            )
         )
     truth = {load: np.array(value) for load, value in json.loads(cache.read_text()).items()}
     found = {
@@ -145,11 +152,12 @@ def table(root):
         rows = {}
         for load, settings in loads.items():
             value, error = truth[load][r, t]
-            iec = paper.by_iec_bins(runs, load, settings.m).total((AVAILABILITY, 0)[t], settings.m)
-            cells = {
-                "reference": f"{value:,.1f} ± {100 * error:.2f} %",
-                "IEC": f"{100 * (iec / value - 1):+.1f}",
-            }
+            cells = {"reference": f"{value:,.1f} ± {100 * error:.2f} %"}
+            if runs.of("iec-available").count:
+                iec = paper.by_iec_bins(runs, load, settings.m).total(
+                    (AVAILABILITY, 0)[t], settings.m
+                )
+                cells["IEC"] = f"{100 * (iec / value - 1):+.1f}"
             for designs in filter(None, found.values()):
                 for method in designs[0][load]:
                     errors = 100 * (np.array([d[load][method][t] for d in designs]) / value - 1)
@@ -179,19 +187,8 @@ if __name__ == "__main__":
     for step in arguments.steps:
         if step == "reference":
             folder = configured(arguments.root / step, REFERENCE).root
-            subprocess.run(
-                [
-                    sys.executable,
-                    "-m",
-                    "windlife",
-                    "run",
-                    folder,
-                    "models",
-                    "--cores",
-                    str(arguments.cores),
-                ],
-                check=True,
-            )
+            command = [sys.executable, "-m", "windlife", "run", folder, "store"]
+            subprocess.run([*command, "--cores", str(arguments.cores)], check=True)
         elif step == "table":
             table(arguments.root)
         else:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import FAKE_PROGRAM
+from helpers import FAKE_PROGRAM, ONE_LOAD, SMALL, assess, configure
 from hypothesis import settings
 
 from windlife.files import shipped
@@ -30,6 +30,13 @@ def pytest_runtest_setup(item):
     for marker in ("openfast", "slurm"):
         if item.get_closest_marker(marker) and (reason := _missing(marker)):
             pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def assessed(tmp_path_factory):
+    """A small campaign of My alone, up to its lifetime table. Copy it before changing it."""
+    design = SMALL | {"operating": 120, "idling": 120}
+    return assess(configure(tmp_path_factory.mktemp("assessed"), design=design, loads=ONE_LOAD))
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -28,6 +29,9 @@ WINDLIFE = [sys.executable, "-m", "windlife"]
 OPERATING = Case("a", "operating", 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 11, 12, 60.0)
 IDLING = Case("b", "idling", 14.0, 0.08, 2.0, 7.0, 20.0, 10.0, 11, 12, 200.0)
 SMALL = {"operating": 8, "idling": 8, "run_in": {"operating": 20, "idling": 20}}
+
+
+ONE_LOAD = dict.fromkeys(("Fx", "Fy", "Mx", "MxRoot", "MyRoot"))  # leaves My
 
 
 def windlife(*arguments):
@@ -58,6 +62,11 @@ def configure(folder, **settings):
     return folder
 
 
+def changed_copy(source, folder, **settings):
+    shutil.copytree(source, folder, dirs_exist_ok=True)
+    return configure(folder, **yaml.safe_load((source / "config.yaml").read_text()) | settings)
+
+
 def run_stages(folder):
     """Plan, simulate and store, without Snakemake. Returns what the user was told."""
     said = []
@@ -67,6 +76,18 @@ def run_stages(folder):
         run_batch(campaign, plan.name, number, 1)
     write_store(Survey(campaign))
     return "\n".join(said)
+
+
+def assess(folder, *studies):
+    """All stages up to the lifetime table and these studies, without Snakemake."""
+    run_stages(folder)
+    stages = [["fit", state] for state in ("operating", "idling")] + [["lifetime"]]
+    if Campaign.open(folder).config.lifetime.builtin_runs:
+        stages.insert(0, ["builtin"])
+    for name, *more in [*stages, *(["study", study] for study in studies)]:
+        done = windlife("stage", name, folder, *more)
+        assert done.code == 0, done.err
+    return folder
 
 
 def pending(folder):

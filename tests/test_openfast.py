@@ -2,7 +2,9 @@
 
 import shutil
 import signal
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,10 +13,18 @@ from helpers import DATA, IDLING, OPERATING, read_rows, set_keyword, windlife
 from windlife.campaign.worker import Task, Worker
 from windlife.design.case import COLUMNS
 from windlife.errors import InputError, MachineFault
+from windlife.series import read_output
 from windlife.simulators.builtin.simulator import Builtin
+from windlife.simulators.deck.collect import read_input
 from windlife.simulators.existing import ExistingResults
 from windlife.simulators.openfast.simulator import OpenFAST
-from windlife.simulators.settings import STANDARD_LOADS, BuiltinSettings, OpenFASTSettings, Turbine
+from windlife.simulators.settings import (
+    STANDARD_LOADS,
+    BuiltinSettings,
+    Load,
+    OpenFASTSettings,
+    Turbine,
+)
 from windlife.simulators.verdict import is_growing
 from windlife.tables import write_table
 
@@ -193,3 +203,69 @@ def test_real_openfast_reproduces_a_recorded_case(tmp_path):
         assert float(ours[name]) == pytest.approx(
             float(row[name]), rel=0.1 if "Root" in name else 0.05
         )
+
+
+def short(folder, case, seconds, turbine=None, loads=(), **extras):
+    """A real run of the case's first seconds."""
+    folder = Path(tempfile.mkdtemp(dir=folder))
+    case = replace(case, run_in=seconds - 600, extras=extras)
+    made = OpenFAST(turbine or Turbine(), [*STANDARD_LOADS.values(), *loads], OpenFASTSettings())
+    return case, made.run(case, folder).series, folder
+
+
+@pytest.mark.openfast
+def test_real_openfast_takes_air_density_and_a_keyword(tmp_path):
+    loads = [Load(channel="RtFldFxh", m=3, module="AeroDyn"), Load(channel="YawBrFzp", m=3)]
+    plain, dense, heavy = (
+        short(tmp_path, OPERATING, 3, loads=loads, **extras)[1]
+        for extras in ({"air_density": 1.1}, {"air_density": 1.3}, {"ElastoDyn.NacMass": 340e3})
+    )
+    assert dense.channel("RtFldFxh")[0] / plain.channel("RtFldFxh")[0] == pytest.approx(
+        1.3 / 1.1, rel=0.01
+    )
+    added = plain.channel("YawBrFzp")[20:].mean() - heavy.channel("YawBrFzp")[20:].mean()
+    assert added == pytest.approx(100 * 9.81, rel=0.05)
+
+
+@pytest.mark.openfast
+def test_real_turbsim_takes_the_shear(tmp_path):
+    report = (short(tmp_path, IDLING, 3, shear=0.31)[2] / "wind.sum").read_text()
+    rows = np.array(
+        [
+            line.split()[:2]
+            for line in report.split("Mean Wind Speed Profile")[1].splitlines()[5:15]
+        ],
+        float,
+    )
+    assert np.polyfit(*np.log(rows).T, 1)[0] == pytest.approx(0.31, abs=0.003)
+
+
+@pytest.mark.openfast
+def test_real_openfast_turned_into_the_wind_gives_the_same_loads(tmp_path, deck):
+    tower = deck.with_name("tower.dat")  # whose two planes have different shapes; make it round
+    for key in (f"M{mode}Sh({power})" for mode in (1, 2) for power in range(2, 7)):
+        set_keyword(tower, f"TwSS{key}", read_input(tower).word(f"TwFA{key}"))
+    plain = short(tmp_path, OPERATING, 15, Turbine(deck=str(deck)))[1]
+    _, turned, folder = short(
+        tmp_path, OPERATING, 15, Turbine(deck=str(deck)), wind_direction=150.0
+    )
+    for name in ("-ReactMYss", "-ReactMXss", "RootMyb1", "Wind1VelX"):
+        assert (turned.channel(name) - plain.channel(name)).std() < 0.03 * plain.channel(name).std()
+    raw = read_output(folder / "case.outb")  # from south-south-east, it pushes to the north-west
+    assert raw.channel("-ReactMYss").mean() < 0
+    assert raw.channel("-ReactMXss").mean() < 0
+
+
+@pytest.mark.openfast
+def test_real_openfast_and_the_builtin_model_agree_on_swell_and_water_level(tmp_path):
+    swell = {"wind_direction": 270.0, "swell_hs": 3.0, "swell_tp": 12.0, "swell_direction": 200.0}
+    case, theirs, _ = short(tmp_path, replace(IDLING, wind_speed=0.5), 40, water_level=4.0, **swell)
+    builtin = Builtin(Turbine(), [], BuiltinSettings())
+    ours, low_tide = (
+        builtin.simulate(replace(case, extras=case.extras | {"water_level": level}))
+        for level in (4.0, 0.0)
+    )
+    for name in ("Wave1Elev", "-ReactFYss", "-ReactMXss"):
+        misfit = (ours.channel(name) - theirs.channel(name))[100:].std()
+        assert misfit < 0.15 * theirs.channel(name).std()
+    assert (low_tide.channel(name) - theirs.channel(name))[100:].std() > 2 * misfit

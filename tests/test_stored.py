@@ -51,6 +51,6 @@ def test_a_stored_model_predicts_what_it_did():
 
 
 def test_a_journal_of_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "a.csv").write_text("# windlife journal, format 2\n")
+    (tmp_path / "a.csv").write_text("# windlife journal, format 3\n")
     with pytest.raises(InputError, match="newer windlife"):
         list(read_entries([tmp_path / "a.csv"]))

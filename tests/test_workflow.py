@@ -60,7 +60,9 @@ def test_a_second_run_does_nothing_and_a_new_availability_only_reweights(one_cor
     configure(folder, design=DESIGN, lifetime={"availability": 0.0})
     assert json.loads(windlife("status", folder, "--json").out)["lifetime"] == "outdated"
     launch(folder)
-    assert [name for name, when in times().items() if when != before[name]] == ["lifetime.csv"]
+    changed = {name for name, when in times().items() if when != before[name]}
+    assert {"lifetime.csv", "report.html"} <= changed
+    assert not [name for name in changed if name.endswith(".nc")]
     for old, new in zip(
         *(read_rows(f / "results/lifetime.csv") for f in (one_core, folder)), strict=True
     ):
@@ -211,3 +213,35 @@ def test_slurm_goes_on_after_a_cancel_a_time_out_and_a_killed_launcher(tmp_path,
         assert run.wait(600) == 0, run.stderr.read()
     assert len(recorded(folder)) == len(set(recorded(folder))) == 16
     assert json.loads(windlife("status", folder, "--json").out)["done"] == 16
+
+
+def test_snakemake_finds_nothing_to_lint(tmp_path):
+    command = [sys.executable, "-m", "snakemake", "--lint", "--directory", configure(tmp_path)]
+    done = subprocess.run(command, cwd=shipped(), capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+
+
+ROUNDS = {
+    "design": SMALL | {"operating": 30, "idling": 30},
+    "loads": dict.fromkeys(("Fx", "Fy", "MxRoot", "MyRoot")),
+    "lifetime": {"tolerance": 0.001, "budget": 90},
+}
+
+
+@pytest.fixture(scope="module")
+def in_rounds(tmp_path_factory):
+    folder = configure(tmp_path_factory.mktemp("rounds"), **ROUNDS)
+    assert "Round 1" in launch(folder, "lifetime").stderr
+    return folder
+
+
+def test_rounds_end_at_the_budget_and_say_so(in_rounds):
+    row = read_rows(in_rounds / "results/lifetime.csv")[0]
+    assert (row["runs"], len(recorded(in_rounds))) == ("90", 90)
+    assert "lifetime.budget is spent" in row["warnings"]
+
+
+@pytest.mark.slurm
+def test_slurm_runs_the_same_rounds(in_rounds, tmp_path):
+    launch(configure(tmp_path, **ROUNDS, cluster={"cpus": 2}), "lifetime", *SLURM)
+    assert results(tmp_path) == results(in_rounds)

@@ -1,8 +1,10 @@
 """Apply a function to many items, on several cores or MPI ranks, as each comes free."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import (
@@ -21,6 +23,7 @@ from windlife.errors import InputError, MachineFault
 
 T = TypeVar("T")
 R = TypeVar("R")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 _function: Callable[[Any], Any]  # set once in each worker, so that it is not sent with every item
 
@@ -29,6 +32,14 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def keep_freed_memory() -> None:
+    """glibc hands large arrays back to the kernel, and each case then faults every page in anew."""
+    mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
+    if mallopt is not None:
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
 
 
 def exit_on_termination() -> None:
@@ -43,6 +54,7 @@ def exit_on_termination() -> None:
 def map_on_cores(function: Callable[[T], R], items: Iterable[T], cores: int) -> Iterator[R]:
     """Results in the order in which they end."""
     if cores <= 1:
+        keep_freed_memory()
         yield from map(function, items)
         return
     pool = ProcessPoolExecutor(
@@ -74,6 +86,7 @@ def map_on_ranks(function: Callable[[T], R], items: Iterable[T], ranks: int) -> 
             "launcher does not fit the MPI library; with srun, set cluster.mpi.interface."
         )
     _function = function
+    keep_freed_memory()
     with MPICommExecutor(MPI.COMM_WORLD, root=0) as others:
         if others is not None:
             with ThreadPoolExecutor(1) as here:
@@ -99,6 +112,7 @@ def _start_worker(function: Callable[[Any], Any]) -> None:
     global _function
     _function = function
     exit_on_termination()
+    keep_freed_memory()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

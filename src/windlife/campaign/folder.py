@@ -24,6 +24,8 @@ class Campaign:
     def open(cls, root: Path, overrides: dict[str, Any] | None = None) -> "Campaign":
         """By ``config.yaml`` as it is now. With ``overrides``, the file may be missing."""
         path = root / "config.yaml"
+        if root.is_file():
+            raise InputError(f"{root} is a file. Give its folder, which holds config.yaml.")
         if not path.is_file() and not overrides:
             raise InputError(
                 f"There is no {path}. Write one with: windlife init {shlex.quote(str(root))}"

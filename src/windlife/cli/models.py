@@ -33,6 +33,9 @@ def fit(
         bool, typer.Option("--ard/--isotropic", help="A length scale an input, or one for all.")
     ] = True,
     noise: Annotated[str, typer.Option(help="Seed scatter: varying or constant.")] = "varying",
+    warp: Annotated[
+        bool, typer.Option("--warp/--no-warp", help="Let the rows bend each input's axis.")
+    ] = True,
     angle: Annotated[
         list[str] | None,
         typer.Option(
@@ -64,6 +67,7 @@ def fit(
         "trend": trend,
         "ard": ard,
         "noise": noise,
+        "warp": warp,
         "log_inputs": log_input or (),
     }
     model, notes = fit_table(table, inputs, output, periods, log, skip_gaps, **settings)

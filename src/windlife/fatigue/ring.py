@@ -19,7 +19,7 @@ class Ring(NamedTuple):
     max_range: Floats
 
     @classmethod
-    def count(cls, fore_aft: Floats, side_side: Floats, wind_heading: float) -> "Ring":
+    def of(cls, fore_aft: Floats, side_side: Floats, wind_heading: float) -> "Ring":
         """The moments are about the wind's y and x. Its heading is from east toward north."""
         counts, largest = np.zeros((BEARINGS.size, RANGE_NODES.size)), np.zeros(BEARINGS.size)
         for point, from_wind in enumerate(np.radians(90 - BEARINGS - wind_heading)):

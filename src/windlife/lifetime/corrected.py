@@ -81,6 +81,7 @@ def _with_doubts(
     shares = points.probability * (dels / value) ** m
     typical = points.rows(representatives(shares, _POINTS_FOR_VARIANCE))
     from_gaps, from_seeds = m**2 * np.array(damage.model.variance_of_average(typical.conditions))
+    from_seeds *= damage.seed_gain
     doubt = {f"{source} model": np.sqrt(from_gaps + max(from_seeds - ratio.variance(), 0.0))}
     if points.uniform.size and shares.size >= _BLOCKS:
         # Each stretch of a Halton sequence is a rule of its own; together they do better still.

@@ -26,6 +26,13 @@ class DamageModel:
             logsumexp(self.m * np.outer(sizes, shape), axis=1) - np.log(shape.size)
         ) / self.m
 
+    @cached_property
+    def seed_gain(self) -> float:
+        """The variance of S^m over that of m ln S, where scatter that leans low makes it less."""
+        residuals = self.m * self.model.kriging.loo_residuals_
+        damages = np.exp(residuals - residuals.max())
+        return float(min(damages.var() / damages.mean() ** 2 / max(residuals.var(), 1e-300), 1.0))
+
     def ln_del(self, conditions: Columns) -> tuple[Floats, Floats]:
         """ln of (mean of S^m)^(1/m), and the scatter of ln S."""
         mean = self.model.mean(conditions)

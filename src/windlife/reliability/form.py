@@ -56,7 +56,7 @@ def _failure(state: LimitState, years: float) -> Any:
         slopes = [
             [state.gradient(point + s * m, years, _BEND_STEP) for m in moves] for s in (1, -1)
         ]
-        return np.subtract(*slopes)[:, :, None] / (2 * _BEND_STEP)
+        return np.subtract(slopes[0], slopes[1])[:, :, None] / (2 * _BEND_STEP)
 
     margin = ot.PythonFunction(
         len(state.names),

@@ -1,7 +1,7 @@
 """Damage models fitted to Monte Carlo realisations (Velarde and others, Eq. 11, 12, 18 and 19)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Fit:
     exponential: bool = False
     error_sd: float = 0.0
     r_squared: float = np.nan
+    relative_error: bool = False  # then the error and R squared are of ln damage
 
     def __call__(self, values: Values) -> Floats:
         linear = self.offset + sum(slope * values[name] for name, slope in self.slopes.items())
@@ -30,6 +31,8 @@ class Fit:
         """Eq. 13."""
         used = {name: variables[name] for name in self.slopes}
         used |= {"error": normal(0.0, sd=self.error_sd), "miner": miner}
+        if self.relative_error:
+            return LimitState(used, lambda values: self(values) * np.exp(values["error"]))
         return LimitState(used, lambda values: self(values) + values["error"])
 
 
@@ -72,3 +75,8 @@ def fit_exponential(values: Values, name: str, damage: Floats) -> Fit:
     offset, slopes = _least_squares({name: values[name]}, np.log(damage))
     offset += np.log(np.mean(damage / Fit(offset, slopes, True)(values)))
     return _with_error(Fit(offset, slopes, True), values, damage)
+
+
+def fit_logarithmic(values: Values, damage: Floats) -> Fit:
+    """Beyond the paper, whose normal error has too thin a tail where damage is skewed."""
+    return replace(fit_linear(values, np.log(damage)), exponential=True, relative_error=True)

@@ -22,7 +22,9 @@ def draw(state: LimitState, count: int = SAMPLES) -> tuple[Floats, Floats]:
     """Points, and weights that add up to one."""
     centres = state.trail
     uniform = qmc.Sobol(centres.shape[1], rng=0).random(count) + 2.0**-31
-    points = ndtri(uniform) + np.repeat(centres, (_SHARES * count).astype(int), axis=0)
+    # Sobol's points are most even along their first axis, so that is turned toward failure.
+    axes = np.linalg.qr(np.column_stack([centres[2], np.eye(centres.shape[1])]))[0]
+    points = ndtri(uniform) @ axes.T + np.repeat(centres, (_SHARES * count).astype(int), axis=0)
     ln_ratio = logsumexp(points @ centres.T - (centres**2).sum(axis=1) / 2, axis=1, b=_SHARES)
     weights = np.exp(-ln_ratio)
     return points, weights / weights.sum()
@@ -65,7 +67,7 @@ class Lives:
         """The age at which ``target`` is passed, given survival to ``age``. Infinite if never."""
         if per == "life":
             before = float(self.probability(age))
-            row = np.searchsorted(np.cumsum(self.weights), before + target * (1 - before))
+            row = int(np.searchsorted(np.cumsum(self.weights), before + target * (1 - before)))
             return (
                 age
                 if before > 1 - 1e-9

@@ -44,7 +44,9 @@ def warnings_of(rows: Iterable[Cells]) -> list[str]:
         names.add(name := row.get("load") or row.get("case", ""))
         for warning in filter(None, row.get("warnings", "").split("; ")):
             named[warning][name] = None
-    return [w if len(own) == len(names) else f"{', '.join(own)}: {w}" for w, own in named.items()]
+    return [
+        w if len(own) == len(names) else f"{w} (for {', '.join(own)})" for w, own in named.items()
+    ]
 
 
 def years_left(row: Cells) -> str:

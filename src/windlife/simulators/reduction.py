@@ -105,7 +105,7 @@ def reduce_run(run: Run, case: Case, loads: Mapping[str, Load], sweep_step: floa
     ring = None
     if ring_name(loads):
         fore_aft, side_side = (window.finite(loads[name].channel) for name in ("My", "Mx"))
-        ring = Ring.count(fore_aft, side_side, case.wind_heading)
+        ring = Ring.of(fore_aft, side_side, case.wind_heading)
     return Summary(channels, realised, sorted(set(flags)), ring)
 
 

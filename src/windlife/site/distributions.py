@@ -20,13 +20,13 @@ class Conditional(Model):
     parameters: ClassVar[tuple[str, ...]]
     positive: ClassVar[tuple[str, ...]]
 
-    low: float | None = None
+    low: Parameter | None = None
     high: float | None = None
     source: str = ""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.low is not None and self.high is not None and self.low >= self.high:
+        if isinstance(self.low, float) and self.high is not None and self.low >= self.high:
             raise ValueError("'low' must be below 'high'.")
         return self
 
@@ -41,7 +41,11 @@ class Conditional(Model):
 
     @property
     def given(self) -> set[str]:
-        return {name for _, parameter in self._named() for name in givens(parameter)}
+        return {
+            name
+            for _, parameter in [*self._named(), ("low", self.low)]
+            for name in givens(parameter)
+        }
 
     def cdf(self, x: Floats, known: Known) -> Floats:
         values, low, high = self._evaluate(known)
@@ -62,8 +66,11 @@ class Conditional(Model):
                     f"'{name}' must be positive and finite, but reaches {value.min():g}."
                 )
             values.append(value)
-        low = np.zeros(()) if self.low is None else self._cdf(np.asarray(self.low), *values)
+        least = self.low(known) if callable(self.low) else self.low
+        low = np.zeros(()) if least is None else self._cdf(np.asarray(least), *values)
         high = np.ones(()) if self.high is None else self._cdf(np.asarray(self.high), *values)
+        if callable(self.low):  # in a rare corner of the variables before, it may leave nothing
+            low = np.where(high - low < 1e-9, 0.0, low)
         if (high - low < 1e-9).any():
             raise InputError("there is no probability between 'low' and 'high'.")
         return values, low, high

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
-from scipy.interpolate import RegularGridInterpolator
 from scipy.special import ndtr, ndtri
 
 from windlife.arrays import Floats
@@ -34,11 +33,14 @@ def normal_mixture_ppf(u: Floats, weights: Floats, means: Floats, sds: Floats) -
 
 
 @cache
-def _von_mises_quantiles() -> RegularGridInterpolator:
+def _von_mises_quantiles() -> Any:
     """Degrees from the mean, by ln kappa and normal score.
 
     SciPy's own takes milliseconds a point.
     """
+    from scipy.integrate import cumulative_trapezoid  # slow to import
+    from scipy.interpolate import RegularGridInterpolator
+
     kappas, scores = np.geomspace(*KAPPA_RANGE, 300), np.linspace(0, 7.1, 285)
     back = np.linspace(0, np.pi, 8001)  # from the far side, where the small probabilities are
     tails = cumulative_trapezoid(np.exp(-np.outer(kappas, 1 + np.cos(back))), back, initial=0)

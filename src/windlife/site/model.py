@@ -197,4 +197,6 @@ def site_path(name: str) -> Path:
 
 
 def load_site(path: Path) -> Site:
+    if path.suffix.lower() in (".csv", ".nc", ".xlsx", ".xls"):
+        raise InputError(f"{path} is no site file. Make one from a record with: windlife site fit")
     return load_yaml(path, Site)

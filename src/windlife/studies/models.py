@@ -76,10 +76,11 @@ def fit_models(campaign: Campaign, state: str) -> None:
         name for name, load in campaign.config.loads.items() if takes_seven_inputs(train, load)
     ]
     rotor_speed = fit_rotor_speed(train, **settings) if seven else None
+    abouts = _abouts(campaign, runs, state)
     for name in campaign.config.loads:
         model = fit_load(train, name, name in seven, **settings)
         model = replace(model, helper=rotor_speed if name in seven else None)
-        about = _about(campaign, runs, state, name) | {
+        about = abouts[name] | {
             "test_runs": test.count,
             "test_nrmse": nrmse(predict_unseen(model, test), test[name]) if test.count else None,
         }
@@ -90,21 +91,23 @@ def fit_models(campaign: Campaign, state: str) -> None:
 def fit_lifetime_models(campaign: Campaign, runs: Runs, state: str) -> None:
     """On the site's variables alone, and with no run kept back."""
     design = runs.design(state).rows(slice(campaign.config.kriging.max_training))
-    for name in campaign.config.loads:
+    for name, about in _abouts(campaign, runs, state).items():
         model = fit_load(design, name, False, **kriging_settings(campaign, design.count))
-        about = _about(campaign, runs, state, name)
         save_model(replace(model, about=about), campaign.lifetime_model(state, name))
 
 
-def _about(campaign: Campaign, runs: Runs, state: str, name: str) -> dict[str, Any]:
-    return {
+def _abouts(campaign: Campaign, runs: Runs, state: str) -> dict[str, dict[str, Any]]:
+    """By load, what its model's file says of it."""
+    shared = {
         "state": state,
         "wind_range": campaign.operating_range,
         "hub_height": None if campaign.config.existing else campaign_hub_height(campaign),
         "site": campaign.site.model_dump(mode="json", exclude_defaults=True),
-        "unit": runs.units[name],
-        "m": campaign.config.loads[name].m,
         "simulator": runs.simulator,
         "simulator_version": runs.version,
         "failed": int((runs.design(state, done=False)["status"] != "done").sum()),
+    }
+    return {
+        n: shared | {"unit": runs.units[n], "m": load.m}
+        for n, load in campaign.config.loads.items()
     }

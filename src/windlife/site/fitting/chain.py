@@ -76,7 +76,19 @@ def _fit(name: str, x: Floats, known: dict[str, Floats]) -> dict[str, Any]:
     if data["distribution"].startswith("lognormal"):
         low, high = LIMITS[name][:2]
         data |= {"low": low, "high": float(f"{min(_HEADROOM * x.max(), high):.3g}")}
+    if name == "tp" and np.ptp(known["hs"]) > 0.02 * known["hs"].mean():
+        data["low"] = _shortest_periods(x, known["hs"])
     return data
+
+
+def _shortest_periods(tp: Floats, hs: Floats) -> dict[str, Any]:
+    """Steeper waves would break. A little probability there rings a monopile in every storm."""
+    factor = 0.95 * np.min(tp / np.sqrt(hs))
+    at = np.unique(
+        [float(f"{h:.3g}") for h in np.linspace(hs.min() ** 0.5, hs.max() ** 0.5, 6) ** 2]
+    )
+    values = [float(f"{value:.3g}") for value in np.maximum(factor * np.sqrt(at), LIMITS["tp"][0])]
+    return {"given": "hs", "at": at.tolist(), "values": values}
 
 
 def _candidates(name: str, x: Floats, known: dict[str, Floats]) -> Iterator[families.Candidate]:
@@ -103,7 +115,7 @@ def _candidates(name: str, x: Floats, known: dict[str, Floats]) -> Iterator[fami
     elif name == "misalignment":
         yield families.truncated_normal(x, known, varying("hs"))
         yield families.truncated_normal(x, known, wind)
-        yield families.von_mises_mixture(x, known, varying("wind_speed", "hs"))
+        yield families.von_mises_mixture(x, known, varying("wind_speed", "hs", "tp"))
     elif name in ("wind_direction", "swell_direction"):
         yield families.von_mises_mixture(
             x, known, wind if name == "wind_direction" else varying("swell_hs")

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from windlife.site.record.columns import Columns
@@ -52,6 +51,8 @@ def read_times(columns: Columns) -> Times | None:
 
 
 def _from_parts(columns: Columns) -> NDArray[Any]:
+    import pandas as pd  # slow to import, and every job reads this package's settings
+
     names = [name for name in ("year", "month", "day", "hour", "minute") if name in columns]
     parts = {name: columns.table.numbers(columns.one(name).index, gaps=True) for name in names}
     parts["year"] = np.where(parts["year"] < 100, _century(parts["year"]), parts["year"])
@@ -84,8 +85,9 @@ def _from_text(columns: Columns) -> NDArray[Any]:
     columns.notes.append(f"time: column {' with '.join(repr(column.name) for column in used)}")
 
     def each(part: int, read: Callable[[str], float]) -> NDArray[Any]:
-        codes, texts = pd.factorize(np.array([pair[part] for pair in pairs], object))
-        return np.array([read(text) for text in texts])[codes]
+        texts = [pair[part] for pair in pairs]
+        values = {text: read(text) for text in set(texts)}
+        return np.array([values[text] for text in texts])
 
     clock, absent = each(1, _seconds_of), each(0, lambda text: text.lower() in GAPS) > 0
     orders = [columns.settings.date_order] if columns.settings.date_order else list(_ORDERS)

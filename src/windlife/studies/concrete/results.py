@@ -10,6 +10,7 @@ from windlife.reliability.regression import (
     Fit,
     fit_exponential,
     fit_linear,
+    fit_logarithmic,
     standardised_coefficients,
 )
 from windlife.reliability.timeline import Timeline
@@ -19,7 +20,7 @@ from windlife.studies.output import Output, Row
 
 Columns = Mapping[str, Floats]
 _RESISTANCE = ("x_m", "stress", "post_tension", "strength")
-_GOOD_FIT = {"SLSR": 0.9, "SLDR": 0.6}  # R squared; the paper has 0.99 and 0.68
+_NOTABLY_MORE = 3
 
 
 def write_reliability(
@@ -42,9 +43,10 @@ def write_reliability(
 
     miner, target = variables["miner"], settings.target
     miners = [miner, *(lognormal(miner.mean, cov=cov) for cov in settings.miner_covs)]
-    limits = {f"SLSR, Miner COV {m.spread / m.mean:.2g}": ("SLSR", m) for m in miners}
+    limits = {f"SLSR with Miner COV {m.spread / m.mean:.2g}": ("SLSR", m) for m in miners}
     limits |= {
-        f"SLDR, Miner limit {limit:g}": ("SLDR", fixed(limit)) for limit in settings.design_miners
+        f"SLDR with Miner limit {limit:g}": ("SLDR", fixed(limit))
+        for limit in settings.design_miners
     }
     cases = {
         name: Timeline(fits[case].limit_state(variables, m)) for name, (case, m) in limits.items()
@@ -60,15 +62,25 @@ def write_reliability(
         }
         reliability.draw_shares(axes[3], first, f"importance, {years[0]['case']}")
     rows = []
-    for name, timeline in cases.items():
-        case, warnings = limits[name][0], timeline.warnings(target, age)
-        if fits[case].r_squared < _GOOD_FIT[case]:
+    for name, (case, limit) in limits.items():
+        row = {"case": name} | cases[name].summary(settings.years, target, age)
+        check = Timeline(fit_logarithmic(inputs[case], damages[case]).limit_state(variables, limit))
+        other = float(check.lives.probability(settings.years))
+        warnings = cases[name].warnings(target, age)
+        if other > max(_NOTABLY_MORE * row["probability"], target.probability / 1000):
             warnings.append(
-                f"the {case} model explains only {fits[case].r_squared:.0%} of the damage's "
-                "variance"
+                f"the paper's damage model has a thin tail, and one of ln damage gives {other:.1e} "
+                f"at {settings.years} years"
             )
-        more = {"mean_damage_a_year": float(damages[case].mean()), "warnings": "; ".join(warnings)}
-        rows.append({"case": name} | timeline.summary(settings.years, target, age) | more)
+        rows.append(
+            row
+            | {
+                "ln_model_probability": other,
+                "ln_model_target_year": check.lives.crossing(target.probability, target.per, age),
+                "mean_damage_a_year": float(damages[case].mean()),
+                "warnings": "; ".join(warnings),
+            }
+        )
     output.write(rows)
     return rows
 

@@ -154,6 +154,12 @@ class Counted:
         for name, population in self.model.populations.items():
             if population.sampling_error * parts[name][2] > 0.25:
                 found.append(f"a few {name} runs carry the damage, so its error is itself unsure")
+        assumed = self.settings.availability is None and self.availability.mean < 1
+        if assumed and parts["operating"][1] > parts["unavailable"][1]:
+            found.append(
+                "operation does more damage than idling here, so an availability above "
+                f"{self.availability.mean:.0%} would shorten the life"
+            )
         if self.campaign.config.lifetime.builtin_runs:
             found.append("the second fidelity is not used here")
         return found

@@ -1,0 +1,142 @@
+"""Velarde and others' model: S-N curve, calibration, foundation and the study."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import configure, launch, read_rows, windlife
+from scipy import optimize, stats
+
+from windlife.config.reliability import Concrete
+from windlife.errors import InputError
+from windlife.fatigue.rainflow import Cycles
+from windlife.reliability.concrete import calibrate, miner_sum
+from windlife.reliability.regression import (
+    fit_exponential,
+    fit_linear,
+    fit_logarithmic,
+    standardised_coefficients,
+)
+from windlife.simulators.deck.load import load_deck
+from windlife.simulators.settings import Turbine
+from windlife.simulators.structure.beam import Beam
+from windlife.simulators.structure.support import read_support
+from windlife.studies.concrete import realisations
+from windlife.tables import write_table
+
+SETTINGS = Concrete()
+MEANS = {name: variable.mean for name, variable in SETTINGS.variables}
+
+
+def cycle(mean, span):
+    return Cycles(np.array([span]), np.array([mean]), np.array([3.0]))
+
+
+def test_one_cycle_by_hand():
+    assert miner_sum(cycle(15, 8), 50, 1.25, 10, 8) == pytest.approx(3 / 10 ** (10 * 0.6 / 0.8))
+    assert miner_sum(cycle(4, 12), 50, 1, 10, 8) == pytest.approx(3 / 10 ** (8 * 0.8))
+    with pytest.raises(InputError, match="above its strength"):
+        miner_sum(cycle(48, 8), 50, 1, 10, 8)
+
+
+def fatigue_tests(count=400):
+    rng = np.random.default_rng(1)
+    s_max, s_min = rng.uniform(0.6, 0.9, count), rng.uniform(0.05, 0.3, count)
+    standard = 12 * (1 - s_max) / (1 - s_min)
+    logs = standard + rng.normal(1.5, 0.5, count)
+    return s_max, s_min, 10 ** np.minimum(logs, 6), logs > 6, standard
+
+
+def test_run_outs_enter_the_likelihood_as_survivors():
+    *tests, standard = fatigue_tests()
+    excess, out = np.log10(tests[2]) - standard, tests[3]
+    best = optimize.minimize(
+        lambda p: (
+            -stats.norm.logpdf(excess[~out], *p).sum() - stats.norm.logsf(excess[out], *p).sum()
+        ),
+        [1, 1],
+        method="Nelder-Mead",
+    ).x
+    found = calibrate(*tests)
+    assert found[:2] == pytest.approx(best, rel=1e-3)
+    assert found[:2] == pytest.approx((1.5, 0.5), abs=0.06)
+    assert excess.mean() < 1.4
+
+
+def test_regression_finds_known_coefficients():
+    rng = np.random.default_rng(0)
+    values = {
+        "a": rng.normal(1, 2, 5000),
+        "b": rng.normal(5e5, 1e4, 5000),
+        "c": rng.normal(size=5000),
+    }
+    damage = 3 + 0.3 * values["a"] - 4.8e-5 * values["b"] + rng.normal(0, 0.64, 5000)
+    assert standardised_coefficients(values, damage) == pytest.approx(
+        {"a": 0.6, "b": -0.48, "c": 0}, abs=0.03
+    )
+    linear, logarithmic = fit_linear(values, damage), fit_logarithmic(values, np.exp(damage))
+    assert (linear.error_sd, linear.r_squared, logarithmic.error_sd) == pytest.approx(
+        (0.64, 0.59, 0.64), abs=0.02
+    )
+    fit = fit_exponential(values, "c", 0.1 * 10 ** -values["c"] * rng.uniform(0.5, 1.5, 5000))
+    assert (np.exp(fit.offset), fit.slopes["c"]) == pytest.approx((0.1, -2.30), rel=0.01)
+
+
+def test_the_springs_are_eq_2_and_3():
+    base = SETTINGS.base.model_copy(update={"stratum": 47.0})
+    assert base.springs(80e6, 0.3) == pytest.approx(
+        (7.52e9 / 1.7 * 1.125, 1.03823e12 / 2.1 * (1 + 1 / 24)), rel=1e-4
+    )
+
+
+def test_soil_adds_the_flexibility_that_dunkerley_says_and_damping_is_as_asked():
+    shipped = read_support(load_deck(Turbine()))
+    supports = [SETTINGS.base.under(shipped, MEANS | {"soil_modulus": g}) for g in (80, 1e5)]
+    soft, rock = (Beam(replace(support, gravity=0), 0) for support in supports)
+    shape = rock.modes().shapes.combined(np.eye(4)[:, :1])
+    shear, moment = rock.mass(rock.section(-25), shape)[:, 0]
+    lateral, rotational = SETTINGS.base.springs(80e6, 0.3)
+    added = 1 / soft.modes().stiffness[0] - 1 / rock.modes().stiffness[0]
+    assert added == pytest.approx(shear**2 / lateral + moment**2 / rotational, rel=0.1)
+    assert Beam(supports[0], 1).modes().damping_ratio[0] == pytest.approx(0.011)
+
+
+@pytest.fixture(scope="module")
+def usual():
+    values = MEANS | {"azimuth": 0.0, "wind_seed": 1, "wave_seed": 1}
+    return values, realisations.simulate(SETTINGS, values)[1].channel("TwrBsMyt")
+
+
+@pytest.mark.parametrize("name", list(MEANS)[:16])
+def test_each_load_variable_of_table_1_reaches_the_simulator(usual, name):
+    values, moment = usual
+    moved = realisations.simulate(SETTINGS, values | {name: 1.1 * values[name]})[1]
+    assert (moved.channel("TwrBsMyt") - moment).std() > 1e-6 * moment.std()
+
+
+def test_the_study_runs_as_a_target_and_simulates_once(tmp_path, monkeypatch):
+    write_table(
+        tmp_path / "tests.csv",
+        ["s_max", "s_min", "cycles", "Run-out"],
+        zip(*fatigue_tests()[:4], strict=True),
+    )
+    settings = {"realisations": 40, "years": 3, "miner_covs": [0.1], "tests": "tests.csv"}
+    launch(configure(tmp_path, concrete=settings), "concrete")
+    folder = tmp_path / "results/studies"
+    assert float(read_rows(folder / "concrete-tests.csv")[0]["mean"]) == pytest.approx(
+        1.5, abs=0.06
+    )
+    leading = {r["case"]: r for r in read_rows(folder / "concrete-models.csv") if r["rank"] == "1"}
+    assert (leading["SLSR"]["variable"], leading["SLDR"]["model"]) == ("x_m", "linear")
+    assert float(leading["SLSR"]["slope"]) == pytest.approx(-2.3, abs=0.3)
+    rows = read_rows(folder / "concrete.csv")
+    assert float(rows[0]["probability"]) > float(rows[1]["probability"])
+    assert float(rows[2]["target_year"]) > float(rows[3]["target_year"])
+
+    monkeypatch.delattr(realisations, "simulate")
+    configure(tmp_path, concrete=settings | {"occurrence": 2})
+    assert windlife("stage", "plan", tmp_path).code == 0
+    assert not (folder / "concrete.csv").exists()
+    assert windlife("stage", "study", tmp_path, "concrete").code == 0
+    doubled = read_rows(folder / "concrete.csv")[0]["mean_damage_a_year"]
+    assert float(doubled) == pytest.approx(2 * float(rows[0]["mean_damage_a_year"]))
