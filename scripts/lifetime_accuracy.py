@@ -2,8 +2,8 @@
 
     python scripts/lifetime_accuracy.py DIR [reference] [fixed] [tolerance] [table] [--cores N]
 
-Each step goes on where it stopped. `reference` runs 50,000 cases a state and the IEC bins; `fixed` runs
-20 designs of 600 + 700 cases; `tolerance` runs 20 more in rounds, up to 650 cases each.
+Each step goes on where it stopped. `reference` runs 50,000 cases a state and the IEC bins; `fixed`
+runs 20 designs of 600 + 700 cases; `tolerance` runs 20 more in rounds, up to 650 cases each.
 """
 
 import argparse

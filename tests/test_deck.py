@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import IDLING, OPERATING, replace_text, set_keyword
+from helpers import IDLING, OPERATING, replace_text, rosco_deck, set_keyword
 
 from windlife.errors import InputError
 from windlife.simulators.deck.inputfile import InputFile
@@ -153,3 +153,10 @@ def test_another_controller_needs_operating_points(deck):
     ]
     elasto = edited(deck, OPERATING, operating_points=points).module("ElastoDyn")
     np.testing.assert_allclose([elasto.number("BlPitch(1)"), elasto.number("RotSpeed")], [9, 10.5])
+
+
+def test_a_deck_from_before_5_0_0_gets_the_lines_that_it_lacks():
+    deck = load_deck(Turbine(deck=rosco_deck("Monopile")))
+    assert deck.sea.locate("WvCrntMod") == deck.sea.locate("WaveStMod") + 1
+    assert (deck.sea.number("WvCrntMod"), deck.sea.number("WaveTMax")) == (0, 3630)
+    assert [deck.module("HydroDyn").number(key) for key in ("NAddDOF", "HstMod")] == [0, 1]

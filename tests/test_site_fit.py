@@ -5,9 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import windlife
+from helpers import SMALL, configure, run_stages, windlife
 from scipy import stats
 
+from windlife.campaign.store import open_store
 from windlife.config import Config
 from windlife.files import shipped
 from windlife.site import load_site
@@ -70,3 +71,16 @@ def test_a_poor_fit_is_reported(tmp_path):
         [0.2, 0.2, 0.2, 3], 1000
     )[: (record.tp < record.tp.median()).sum()]
     assert "the fit is poor" in fitted(tmp_path, record)[1]["warnings"][0]
+
+
+def test_a_campaign_runs_on_the_nine_variables(tmp_path):
+    site, design = (
+        shipped("config", "examples", "nine-variables.yaml"),
+        SMALL | {"long_runs": {"seeds": 1, "wind_speeds": [9], "run_in": 20}},
+    )
+    run_stages(configure(tmp_path, site=str(site), design=design))
+    with open_store(tmp_path / "results/store.nc") as store:
+        assert (store["status"] == "done").all()
+        np.testing.assert_allclose(
+            store["realised_hs"], np.hypot(store["hs"], store["swell_hs"]), rtol=0.3
+        )

@@ -10,7 +10,7 @@ from windlife.files import read_bytes
 from windlife.kriging.surrogate import Surrogate
 from windlife.lifetime.integration import Points, site_points
 from windlife.site import Site, load_site
-from windlife.site.completion import completed
+from windlife.site.completion import completed, repeated
 from windlife.site.model import LIMITS, SHIPPED_SITE, site_path
 from windlife.site.record import RecordSettings, read_record
 from windlife.tables import read_table
@@ -49,7 +49,7 @@ def read_conditions(
     if settings.hub_height is None:
         settings = settings.model_copy(update={"hub_height": model.about.get("hub_height")})
     record = read_record(path, settings, swell="swell_hs" in model.inputs)
-    record = completed(record, site_of(model), model.inputs)
+    record = completed(repeated(record, site_of(model)), site_of(model), model.inputs)
     return Points(record.values, record.weights / record.weights.sum()), record.notes
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from windlife.campaign.folder import Campaign
-from windlife.design.case import STATES
+from windlife.design.case import COLUMNS, STATES
 from windlife.kriging.storage import load_model
 from windlife.report.wording import read_rows
 from windlife.site.fitting.quality import site_sample
@@ -62,7 +62,7 @@ def _design(output: Output, campaign: Campaign, runs: Runs) -> None:
             panel.set(xlabel=label(over), ylabel=label(name))
         axes[-1].hist(site["wind_speed"], 35, density=True, color="0.75")
         axes[-1].set(xlabel=label("wind_speed"), ylabel="density (s/m)")
-    names = ("case", "set", "state", "status", *runs.conditions)
+    names = (*COLUMNS, *campaign.site.extras, "set", "status", *campaign.config.loads)
     output.write([{name: design[name][i] for name in names} for i in range(design.count)])
 
 

@@ -27,6 +27,7 @@ _ON_EVERY_ROW = (
     "failed_share",
     "format_version",
     "warnings",
+    "treatment",
 )
 _TEXT = ("case", "note", "detail")  # a user's 007 is no number
 _MORE_TABLES = ("-populations", "-weibull", "-tests", "-record", "-cases")
@@ -86,7 +87,12 @@ def _content(campaign: Campaign, runs: Runs) -> dict[str, Any]:
         "warnings": [
             *_site_warnings(campaign),
             *wording.warnings_of(lifetime),
-            *(f"{name}: {w}" for name, rows in studies.items() for w in wording.warnings_of(rows)),
+            *(
+                f"{name}: {w}"
+                for name, rows in studies.items()
+                for w in wording.warnings_of(rows)
+                if w not in wording.warnings_of(lifetime)
+            ),
         ],
         "notes": read_text(notes).splitlines() if notes.is_file() else [],
         "idling_share": {
@@ -135,6 +141,7 @@ def _study(campaign: Campaign, name: str) -> dict[str, Any]:
             if p.is_file()
         ],
         "figures": figures,
+        "treatment": wording.read_rows(campaign.studies / f"{name}.csv")[0].get("treatment"),
     }
 
 

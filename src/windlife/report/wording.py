@@ -53,7 +53,7 @@ def years_left(row: Cells) -> str:
     """Of a reliability's summary."""
     kind = "an annual" if row["target_per"] == "year" else "a cumulative"
     target, age = f"{kind} failure probability of {float(row['target']):g}", float(row["age"])
-    survived = f", having survived {age:g}" if age else ""
+    survived = f", having survived {age:g} years" if age else ""
     if row["years_left"] == "inf":
         return f"does not reach {target} within 1,000 years{survived}"
     return f"has {float(row['years_left']):,.1f} years until {target}{survived}"

@@ -12,12 +12,27 @@ from windlife.errors import InputError
 from windlife.site.model import Site, tidy
 from windlife.site.record import Record
 
+_FEWEST_DRAWS = 100_000
 _WIND_WITH_WAVES = 0.8  # the correlation of their normal scores
 
 
 def _spread(count: int, number: int) -> Floats:
     """Evenly over 0..1, and with no bond to another ``number``."""
     return (np.random.default_rng([7, number]).permutation(count) + 0.5) / count
+
+
+def repeated(record: Record, site: Site) -> Record:
+    """A short record several times over, if it lacks a variable: at m = 10, the few draws that it
+    would get miss that variable's tail, and the DEL comes out low.
+    """
+    copies = 1 if set(site.variables) <= set(record.values) else -(-_FEWEST_DRAWS // len(record))
+    return replace(
+        record,
+        values={name: np.repeat(values, copies) for name, values in record.values.items()},
+        weights=np.repeat(record.weights, copies),
+        times=None if record.times is None else np.repeat(record.times, copies),
+        operating=None if record.operating is None else np.repeat(record.operating, copies),
+    )
 
 
 def completed(record: Record, site: Site, names: Sequence[str] | None = None) -> Record:
@@ -37,7 +52,7 @@ def completed(record: Record, site: Site, names: Sequence[str] | None = None) ->
         values[name] = np.where(
             gaps, tidy({name: variable.ppf(uniform, values)})[name], values[name]
         )
-        rows = "" if gaps.all() else f" in {gaps.sum():,} rows"
+        rows = "" if gaps.all() else f" in {gaps.mean():.2%} of its rows"
         if names is None or name in names:
             notes.append(
                 f"{name}: not in the record{rows}; assumed as at the site {site.name}{how}"

@@ -14,7 +14,9 @@ KAPPA_RANGE = (1e-3, 2e3)
 
 def by_component(values: Sequence[Floats], rows: Floats) -> tuple[Floats, Floats, Floats]:
     """Weights that add up to one, centres and widths."""
-    stacked = np.array(np.broadcast_arrays(*values, rows)[:-1]).reshape(-1, 3, *np.shape(rows))
+    stacked = np.array(np.broadcast_arrays(*values, rows)[:-1]).reshape(
+        len(values) // 3, 3, *np.shape(rows)
+    )
     return stacked[:, 0] / stacked[:, 0].sum(axis=0), stacked[:, 1], stacked[:, 2]
 
 

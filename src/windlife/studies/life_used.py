@@ -16,7 +16,7 @@ from windlife.lifetime.estimate import Estimate, combine
 from windlife.lifetime.history import life_used, seconds_by_row
 from windlife.lifetime.integration import Points
 from windlife.lifetime.turbine import doubts
-from windlife.site.completion import completed
+from windlife.site.completion import completed, repeated
 from windlife.site.record import Record
 from windlife.studies.assessment import Assessment
 from windlife.studies.lifetime import check_failures, run_warnings
@@ -48,7 +48,8 @@ class History:
                 "it in record.columns.time."
             )
         seconds = seconds_by_row(record.times, record.step)
-        record = completed(record, campaign.site, list(campaign.site.variables))
+        record = completed(repeated(record, campaign.site), campaign.site)
+        seconds = np.repeat(seconds, len(record) // seconds.size) * seconds.size / len(record)
         whole = Points(
             {n: record.values[n] for n in campaign.site.variables},
             seconds,
@@ -178,7 +179,7 @@ def _record_warnings(history: History, row: Row) -> list[str]:
         warnings.append(f"the record covers {history.years * 365.25:.0f} days, not all seasons")
     if row["age"] > 1.05 * history.years:
         warnings.append(
-            f"{history.years:.3g} recorded years stand for {row['age']:g}, and the "
+            f"a record of {history.years:.1f} years stands for {row['age']:g}, and the "
             "interval leaves out how years differ"
         )
     return warnings

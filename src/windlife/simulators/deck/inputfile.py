@@ -126,6 +126,10 @@ class InputFile:
         word = f"{value:.12g}" if isinstance(value, float) else str(value)
         self.lines[number] = f"{word:<14}" + text[split_line(text).values[-1].end() :]
 
+    def insert(self, key: str, value: float, after: str) -> None:
+        self.lines.insert(self.locate(after) + 1, f"{value:<14} {key}")
+        self._index = {}
+
     def set_if_present(self, key: str, value: str | float) -> None:
         """For keywords that only some versions have."""
         if self.has(key):

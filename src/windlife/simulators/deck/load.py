@@ -15,6 +15,17 @@ from windlife.simulators.settings import SHIPPED_TURBINE, SoilSprings, Turbine
 from windlife.simulators.structure.damping import set_damping
 
 _SOIL_FILE = "windlife-soil.dat"
+_LATE_KEYWORDS = (
+    ("SeaState", "WvCrntMod", 0, "WaveStMod", "waves and current simply add up"),
+    ("HydroDyn", "NAddDOF", 0, "PtfmCOByt", "no further freedoms"),
+    (
+        "HydroDyn",
+        "HstMod",
+        1,
+        "AMMod",
+        "hydrostatic loads follow the waves, if those are stretched",
+    ),
+)
 
 
 def load_deck(turbine: Turbine) -> Deck:
@@ -36,7 +47,17 @@ def load_deck(turbine: Turbine) -> Deck:
         set_damping(deck, turbine.damping)
     if deck.sea is None:
         deck.notes.append("The deck has no waves: hs, tp and misalignment change nothing.")
+    if deck.major_version == 5:
+        _add_late_keywords(deck)
     return deck
+
+
+def _add_late_keywords(deck: Deck) -> None:
+    """Decks written for a pre-release of 5.0, such as rosco's, lack what 5.0.0 then added."""
+    for module, key, value, after, meaning in _LATE_KEYWORDS:
+        if deck.uses(module) and not (file := deck.module(module)).has(key) and file.has(after):
+            file.insert(key, value, after)
+            deck.notes.append(f"{module} lacks {key}, so OpenFAST gets {value}: {meaning}.")
 
 
 def starting_points(deck: Deck, turbine: Turbine) -> Floats:

@@ -11,7 +11,7 @@ from windlife.arrays import Floats
 from windlife.errors import InputError
 from windlife.files import write_text
 from windlife.schema import validate
-from windlife.site.completion import completed
+from windlife.site.completion import completed, repeated
 from windlife.site.fitting import families
 from windlife.site.model import (
     CONDITIONS,
@@ -55,7 +55,9 @@ def fit_site(record: Record) -> tuple[Site, Record]:
                 "source": f"assumed, as at {SHIPPED_SITE}"
             }
     data = {"format": FORMAT, "name": record.name, "variables": variables}
-    return validate(data, Site, f"The site fitted to {record.name}", Path()), whole
+    return validate(data, Site, f"The site fitted to {record.name}", Path()), completed(
+        repeated(record, assumed), assumed
+    )
 
 
 def _sample(weights: Floats, name: str) -> Any:

@@ -1,0 +1,115 @@
+"""The manual's commands run, its settings are valid, and its links lead somewhere."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+import yaml
+from helpers import read_rows
+
+from windlife.cli import app
+from windlife.config import Config
+from windlife.files import shipped
+from windlife.schema import validate
+from windlife.site import Site
+
+PAGES = [shipped("docs", "tutorial.md"), shipped("README.md")]
+PAGES += sorted(set(shipped("docs").glob("*.md")) - set(PAGES))
+
+
+def blocks(language):
+    """Each with whether it needs something that the tests do not have."""
+    pattern = rf"(<!-- needs .*? -->\n)?```{language}\n(?s:(.*?))```"
+    return [
+        (text, bool(needs))
+        for page in PAGES
+        for needs, text in re.findall(pattern, page.read_text())
+    ]
+
+
+@pytest.fixture(scope="module")
+def followed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manual")
+    for name in ("config", "tests"):
+        (folder / name).symlink_to(shipped(name))
+    environment = {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "VIRTUAL_ENV": sys.prefix,
+    }
+    printed = []
+    for text in (text for text, needs in blocks("sh") if not needs):
+        done = subprocess.run(
+            ["bash", "-ec", text],
+            cwd=folder,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        assert done.returncode == 0, text + done.stderr
+        printed.append(done.stdout)
+    return folder, printed
+
+
+def test_the_demo_agrees_with_its_runs_and_ends_with_the_years_left(followed):
+    folder, printed = followed
+    assert re.search(r"weld at the mudline .* has [\d.]+ years until .*\nsimulator", printed[0])
+    for row in read_rows(folder / "first/results/lifetime.csv"):
+        total, available, unavailable, plain, m = (
+            float(row[k]) for k in ("del", "del_available", "del_unavailable", "del_of_runs", "m")
+        )
+        assert total**m == pytest.approx(0.9 * available**m + 0.1 * unavailable**m)
+        assert total == pytest.approx(plain, rel=0.1)
+
+
+def test_each_study_that_ran_is_in_the_report(followed):
+    page = (followed[0] / "first/results/report.html").read_text()
+    assert set(re.findall(r'<h3 id="(\w+)"', page)) == {
+        "steel",
+        "life_used",
+        "uncertainty",
+        "availability",
+        "states",
+    }
+    assert "IEA-15-240" in (followed[0] / "iea/results/report.html").read_text()
+    assert len(read_rows(followed[0] / "concrete/concrete-runs.csv")) == 250
+
+
+def test_the_commands_that_cannot_run_here_have_valid_options():
+    lines = [
+        line
+        for text, needs in blocks("sh")
+        if needs
+        for line in text.splitlines()
+        if line.startswith("windlife ")
+    ]
+    assert lines
+    for line in lines:
+        _, name, *arguments = shlex.split(line, comments=True)
+        typer.main.get_command(app).commands[name].make_context(name, arguments)
+
+
+@pytest.mark.parametrize("text", [text for text, _ in blocks("yaml")], ids=lambda text: text[:20])
+def test_documented_settings_are_valid(tmp_path, text):
+    for name in ("cases.csv", "metocean.csv"):
+        (tmp_path / name).touch()
+    (tmp_path / "runs").mkdir()
+    data = yaml.safe_load(text)
+    assert validate(
+        data, Site if "variables" in data else Config, "the manual", tmp_path
+    ).model_fields_set >= set(data)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
