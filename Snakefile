@@ -11,6 +11,7 @@ min_version("9.0")
 # Validates config.yaml, with --configfile and --config laid over it.
 CAMPAIGN = Workflow(config, workflow)
 STAGE = [sys.executable, "-m", "windlife", "stage"]
+ENVIRONMENT = f"{workflow.basedir}/envs/openfast.yaml"
 
 
 rule all:

@@ -159,5 +159,6 @@ def test_two_fidelities_give_the_costly_simulators_level(assessed, tmp_path):
     )
     found, builtin = lifetime_of(tmp_path), lifetime_of(assessed)
     assert read_rows(tmp_path / "results/lifetime.csv")[0]["method"] == "two-fidelities"
+    assert windlife("stage", "report", tmp_path).code == 0
     assert found["low"] < 1.3 * builtin["high"]
     assert 1.3 * builtin["low"] < found["high"] < 1.25 * found["del"]

@@ -13,6 +13,7 @@ from windlife.campaign.survey import Survey
 from windlife.design.case import UNITS
 from windlife.errors import InputError
 from windlife.kriging.storage import load_model
+from windlife.site import load_site
 
 FOLDER = DATA / "stored/format-1"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
@@ -54,3 +55,21 @@ def test_a_journal_of_a_newer_format_is_refused(tmp_path):
     (tmp_path / "a.csv").write_text("# windlife journal, format 3\n")
     with pytest.raises(InputError, match="newer windlife"):
         list(read_entries([tmp_path / "a.csv"]))
+
+
+def test_format_2_holds_what_it_did():
+    folder = DATA / "stored/format-2"
+    expected = json.loads((folder / "expected.json").read_text())
+    conditions = {name: np.array([value]) for name, value in expected["conditions"].items()}
+    prediction = load_model(folder / "idling-My-all.nc").parts(conditions)
+    np.testing.assert_allclose(np.ravel(prediction), expected["prediction"], rtol=1e-6)
+    drawn = load_site(folder / "site.yaml").sample(np.full((1, 10), 0.7))
+    assert {name: values[0] for name, values in drawn.items()} == expected["site"]
+    survey = Survey(Campaign.open(folder))  # with its rounds
+    assert (len(survey.keys), survey.column("hs").mean()) == pytest.approx(
+        (expected["cases"], expected["mean_hs"])
+    )
+    summary = read_data(next(read_entries(journals(folder / "runs"))))[0]
+    along_wind = summary.channels["-reactmyss"].spectrum
+    assert summary.ring.max_range[9] == pytest.approx(along_wind.max_range, rel=1e-5)
+    np.testing.assert_allclose(summary.ring.counts[9], along_wind.counts.sum(axis=1), rtol=0.01)

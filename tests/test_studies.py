@@ -22,7 +22,7 @@ from windlife.studies.run_in import Curve
 DESIGN = SMALL | {"operating": 80, "idling": 80, "repeats": {"operating": 2, "idling": 2}}
 DESIGN |= {
     "monte_carlo": {"available": 60, "unavailable": 60},
-    "iec": {"seeds": 1, "min_probability": 4e-3},
+    "iec": {"seeds": 1, "min_probability": 1.8e-3},
     "long_runs": {
         "seeds": 6,
         "wind_speeds": [2, 12],

@@ -19,10 +19,8 @@ design:                     # enough to try the set-up; more cases keep the firs
 lifetime:
   availability: 0.9
 
-# steel:                    # the years until the weld at the mudline reaches its target
-#   detail: {curve: D-seawater-cp, scf: 1.0}
-# record: {file: metocean.csv}
-# life: {age: 12, design_dels: {My: 20000}}
+# steel: {detail: {curve: D-seawater-cp, scf: 1.0}}   # the years that the mudline weld has left
+# life: {age: 12}
 
 keep: nothing               # or series
 # loads:                    # beside Fx, My, Fy, Mx, MxRoot and MyRoot

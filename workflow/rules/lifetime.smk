@@ -16,6 +16,8 @@ rule fit:
         "logs/fit-{state}.log",
     wildcard_constraints:
         state="operating|idling",
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     resources:
@@ -40,6 +42,8 @@ rule builtin:
         "results/matched.csv",
     log:
         "logs/builtin.log",
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     threads: CAMPAIGN.local_cpus
@@ -61,6 +65,8 @@ rule lifetime:
         "results/damage.csv",
     log:
         "logs/lifetime.log",
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     resources:

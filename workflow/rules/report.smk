@@ -7,6 +7,8 @@ rule report:
         "results/report.html",
     log:
         "logs/report.log",
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     resources:

@@ -7,6 +7,8 @@ rule simulate:
     wildcard_constraints:
         plan=r"[a-z0-9]+",
         batch=r"\d+",
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     threads: CAMPAIGN.config.cluster.cpus
@@ -28,6 +30,8 @@ rule store:
         "results/cpu-time.csv",
     log:
         "logs/store.log",
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     shell:

@@ -13,6 +13,8 @@ rule study:
         "logs/study-{study}.log",
     wildcard_constraints:
         study="|".join(STUDIES),
+    conda:
+        ENVIRONMENT
     params:
         stage=STAGE,
     threads:

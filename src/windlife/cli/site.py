@@ -58,7 +58,7 @@ def fit(
         date_order=date_order,
     )
     read = read_record(record, settings, swell)
-    say("\n".join(read.notes))
+    say("\n".join([*read.notes, "Fitting; this can take half a minute."]))
     site, whole = fit_site(read)
     sample = site_sample(site)
     errors = fit_errors(sample, whole)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windlife.errors import InputError
 from windlife.studies.output import Row, column, select
 from windlife.studies.paper import by_iec_bins, reference
 from windlife.studies.study import Study
@@ -12,6 +13,8 @@ _HIGHEST_THRESHOLD = 1e-3  # where the paper starts
 def run(study: Study) -> None:
     config, runs = study.campaign.config, study.runs.of("iec-available", "iec-unavailable")
     settings, availability = config.design.iec, config.lifetime.availability
+    if not runs.count:
+        raise InputError("No IEC bin has a run that counts. Lower design.iec.min_probability.")
     highest = max(_HIGHEST_THRESHOLD, settings.min_probability)
     rows: list[Row] = []
     for load in study.loads:

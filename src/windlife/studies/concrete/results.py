@@ -63,7 +63,7 @@ def write_reliability(
         reliability.draw_shares(axes[3], first, f"importance, {years[0]['case']}")
     rows = []
     for name, (case, limit) in limits.items():
-        row = {"case": name} | cases[name].summary(settings.years, target, age)
+        row: Row = {"case": name} | cases[name].summary(settings.years, target, age)
         check = Timeline(fit_logarithmic(inputs[case], damages[case]).limit_state(variables, limit))
         other = float(check.lives.probability(settings.years))
         warnings = cases[name].warnings(target, age)
