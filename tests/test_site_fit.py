@@ -1,6 +1,7 @@
 """A record drawn from a known site gives that site back."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -71,6 +72,13 @@ def test_a_poor_fit_is_reported(tmp_path):
         [0.2, 0.2, 0.2, 3], 1000
     )[: (record.tp < record.tp.median()).sum()]
     assert "the fit is poor" in fitted(tmp_path, record)[1]["warnings"][0]
+
+
+def test_storms_that_the_fit_misses_are_reported(tmp_path):
+    record = record_of(FIVE, 1000)[["wind_speed", "turbulence_intensity", "hs", "tp"]]
+    record.loc[:1, ["wind_speed", "turbulence_intensity"]] = 50, 0.15
+    warnings = "\n".join(fitted(tmp_path, record)[1]["warnings"])
+    assert re.search(r"poor in storms: .* \d+% below the record's", warnings)
 
 
 def test_a_campaign_runs_on_the_nine_variables(tmp_path):

@@ -15,6 +15,7 @@ from windlife.site.spectrum import jonswap
 
 POOR = 0.03
 _FREQUENCIES = (0.17, 0.22, 0.28)  # Hz: first modes of monopiles from 15 to 5 MW
+_STORMS = "storms on idling blades"
 Conditions = Mapping[str, Floats]
 
 
@@ -26,6 +27,7 @@ def _stand_ins(c: Conditions) -> Iterator[tuple[str, Floats, float]]:
     gusts = c["wind_speed"] * c["turbulence_intensity"]
     yield "turbulence on steel", gusts, 3
     yield "turbulence on blades", np.sqrt(gusts) * (c["wind_speed"] <= 25), 10
+    yield _STORMS, c["wind_speed"] * gusts, 10
     turn = np.radians(c["misalignment"])
     seas = [(c["hs"], c["tp"])] + ([(c["swell_hs"], c["swell_tp"])] if "swell_hs" in c else [])
     force = np.sqrt(sum(hs**2 / tp for hs, tp in seas))
@@ -52,13 +54,19 @@ def fit_errors(sample: Conditions, record: Record) -> dict[str, float]:
 
 def fit_warnings(errors: Mapping[str, float], record: Record) -> list[str]:
     warnings = []
-    worst = max(errors, key=lambda name: abs(errors[name]))
+    worst = max((name for name in errors if name != _STORMS), key=lambda name: abs(errors[name]))
     if abs(errors[worst]) > POOR:
         side = "high" if errors[worst] > 0 else "low"
         warnings.append(
             f"the fit is poor: lifetime DELs may be {abs(errors[worst]):.0%} too {side} "
             f"({worst}). Draw the "
             "cases from this site, but take the result from the record itself, with record.file"
+        )
+    if abs(storms := errors.get(_STORMS, 0)) > POOR:
+        warnings.append(
+            f"the fit is poor in storms: DELs of idling blades may be {abs(storms):.0%} "
+            f"{'above' if storms > 0 else 'below'} the record's. Its few strongest winds decide "
+            "them, so a longer record helps"
         )
     if (
         record.times is not None
