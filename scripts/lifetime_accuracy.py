@@ -102,6 +102,21 @@ def add_other_estimators(campaign, runs, found):
         ]
 
 
+def read_estimates(path):
+    """Adds the paper's estimator on our models, which tells the estimator's part in its error."""
+    found, campaign = json.loads(path.read_text()), Campaign.open(path.parent)
+    if campaign.config.lifetime.tolerance is None:
+        kriging = paper.PaperKriging(campaign)
+        for name, load in campaign.config.loads.items():
+            fitted = (load_model(campaign.lifetime_model(state, name)) for state in STATES)
+            dels = kriging.summed(name, *(f.median(kriging.points.conditions) for f in fitted))
+            found[name]["exp(mean) of our models"] = [
+                [dels.total(AVAILABILITY, load.m)],
+                [dels.unavailable],
+            ]
+    return found
+
+
 def references(campaign, runs, load, m, other):
     """By total and idling, as (DEL, standard error): the plain average, then a sharper one.
 
@@ -141,9 +156,7 @@ def table(root):
             )
         )
     truth = {load: np.array(value) for load, value in json.loads(cache.read_text()).items()}
-    found = {
-        k: [json.loads(p.read_text()) for p in root.glob(f"{k}-*/estimates.json")] for k in DESIGNS
-    }
+    found = {k: [read_estimates(p) for p in root.glob(f"{k}-*/estimates.json")] for k in DESIGNS}
     for kind, designs in found.items():
         print(f"{kind}: {len(designs)} designs of {np.mean([d['runs'] for d in designs]):.0f} runs")
     for (r, basis), (t, turbine) in (
