@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import rainflow
@@ -110,3 +113,21 @@ def test_a_spectrum_gives_other_slopes_and_goodman(case):
         assert equivalent_range(kept, 4, 600, ultimate) == pytest.approx(
             exact, rel=1e-3 + 5 * h**2 / 8
         )
+
+
+COUNT_ONE_SIGNAL = """
+import sys, numpy as np
+from windlife.fatigue import damage_equivalent_load
+signal = np.random.default_rng(0).standard_normal(5000).cumsum()
+for _ in range(2):
+    dels = [damage_equivalent_load(signal, m, 600).hex() for m in (1, 3, 4.5, 10, 63, 80)]
+    print("numba" in sys.modules, *dels)
+    damage_equivalent_load(np.tile(signal, 50), 3, 600)
+"""
+
+
+def test_a_small_count_needs_no_numba_and_gives_the_same_bits():
+    output = subprocess.check_output([sys.executable, "-c", COUNT_ONE_SIGNAL], text=True)
+    small, large = (line.split() for line in output.splitlines())
+    assert (small[0], large[0]) == ("False", "True")
+    assert small[1:] == large[1:]

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from windlife.arrays import Floats
 from windlife.errors import InputError
+from windlife.fatigue.compiling import compiled_when_busy
 from windlife.fatigue.rainflow import Cycles, count_cycles
 
 
@@ -58,7 +58,7 @@ def _goodman(cycles: Cycles, ultimate_load: float, fixed_mean: float) -> Floats:
     return cycles.ranges * (ultimate_load - abs(fixed_mean)) / (ultimate_load - sizes)
 
 
-@njit(cache=True, nogil=True)
+@compiled_when_busy
 def _power_mean(ranges: Floats, counts: Floats, m: float, n_ref: float) -> float:
     largest = 0.0
     for value in ranges:
@@ -70,5 +70,12 @@ def _power_mean(ranges: Floats, counts: Floats, m: float, n_ref: float) -> float
     total = 0.0
     for i in range(ranges.size):
         ratio = ranges[i] / largest
-        total += counts[i] * (ratio**whole if whole == m else ratio**m)
+        # Squaring is quicker than pow, and spelt out it rounds alike, compiled or not.
+        power, bits = (1.0, whole) if whole == m else (ratio**m, 0)
+        while bits:
+            if bits & 1:
+                power *= ratio
+            ratio *= ratio
+            bits >>= 1
+        total += counts[i] * power
     return float(largest * (total / n_ref) ** (1.0 / m))

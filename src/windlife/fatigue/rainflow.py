@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from windlife.arrays import Floats
 from windlife.errors import InputError
+from windlife.fatigue.compiling import compiled_when_busy
 
 
 class Cycles(NamedTuple):
@@ -29,7 +29,7 @@ def count_cycles(signal: ArrayLike) -> Cycles:
     return Cycles(*_count(_reversals(np.ascontiguousarray(values))))
 
 
-@njit(cache=True, nogil=True)
+@compiled_when_busy
 def _reversals(x: Floats) -> Floats:
     points = np.empty(x.size + 1)
     points[0] = x[0]
@@ -45,7 +45,7 @@ def _reversals(x: Floats) -> Floats:
     return points[: n + 1]
 
 
-@njit(cache=True, nogil=True)
+@compiled_when_busy
 def _count(points: Floats) -> tuple[Floats, Floats, Floats]:
     ranges, means, counts = np.empty(points.size), np.empty(points.size), np.empty(points.size)
     stack = np.empty(points.size)
