@@ -15,8 +15,11 @@ from windlife.design.rounds import Cloud
 from windlife.design.sets import Designer
 from windlife.design.settings import Design
 from windlife.kriging.surrogate import Surrogate
+from windlife.lifetime.corrected import integrate
+from windlife.lifetime.damage import DamageModel
 from windlife.lifetime.integration import Points
 from windlife.lifetime.standalone import model_lifetime
+from windlife.lifetime.turbine import TurbineLife, doubts_of_parts
 from windlife.series import TimeSeries
 from windlife.series.binary import format_binary
 from windlife.site import load_site
@@ -85,6 +88,21 @@ def test_a_few_dominant_runs_are_reported():
         "cannot be trusted"
         in model_lifetime(Surrogate.fit(runs, ["x"], "s"), POINTS, 10)["warnings"][0]
     )
+
+
+@pytest.mark.parametrize(("gust", "count"), [(1, 0), (2, 1), (100, 0)])
+def test_a_run_that_dominates_idling_alone_is_reported_once(gust, count):
+    """At 100 the run dominates the whole too, which has a warning of its own."""
+    rng = np.random.default_rng(0)
+    states = {}
+    for state, level in (("operating", 10), ("idling", 1)):
+        dels = level * np.exp(0.03 * rng.standard_normal(200))
+        dels[0] *= gust if state == "idling" else 1
+        model = Surrogate.fit({"x": rng.random(200), "s": dels}, ["x"], "s")
+        states[state] = integrate(DamageModel(model, 10), POINTS, source=state)
+    found = doubts_of_parts(TurbineLife(states), 0.9)
+    assert len(found) == count
+    assert all("of the unavailable turbine's" in warning for warning in found)
 
 
 def test_weights_undo_where_a_round_put_its_cases():

@@ -59,3 +59,15 @@ def doubts(estimate: Estimate, extrapolated_share: float) -> list[str]:
     if extrapolated_share > _NOTABLE_EXTRAPOLATION:
         warnings.append(f"{extrapolated_share:.0%} of the damage lies outside the training range")
     return warnings
+
+
+def doubts_of_parts(life: TurbineLife, availability: float) -> list[str]:
+    """A part can hang on a few runs although the whole does not."""
+    if life.at(availability).leading_share > _DOMINANT:
+        return []
+    return [
+        f"{LEADING_RUNS} runs carry {share:.0%} of the {name} turbine's simulated damage, so that "
+        "DEL alone may be far too low"
+        for name, part in (("available", 1), ("unavailable", 0))
+        if (share := life.at(part).leading_share) > _DOMINANT
+    ]

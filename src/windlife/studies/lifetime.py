@@ -11,7 +11,7 @@ from windlife.campaign.store import COUNTING
 from windlife.design.case import STATES
 from windlife.errors import WindlifeError
 from windlife.lifetime.allocation import half_width, next_round
-from windlife.lifetime.turbine import TurbineLife, doubts
+from windlife.lifetime.turbine import TurbineLife, doubts, doubts_of_parts
 from windlife.lifetime.weighting import lifetime_del
 from windlife.studies.assessment import Assessment
 from windlife.studies.breakdown import write_breakdown
@@ -73,7 +73,8 @@ def _row(
     plain = np.nan  # where the cases are no sample of the site, their average says nothing
     if not (config.existing or config.lifetime.site):
         plain = lifetime_del(runs[name][done], design_shares(campaign, runs)[done], load.m)
-    warnings = doubts(total, extrapolated) + run_warnings(campaign, runs, name)
+    warnings = doubts(total, extrapolated) + doubts_of_parts(life, availability)
+    warnings += run_warnings(campaign, runs, name)
     if config.lifetime.tolerance and half_width(life, availability) > config.lifetime.tolerance:
         why = "run again for the next round" if more else "lifetime.budget is spent"
         warnings.append(f"the tolerance of {100 * config.lifetime.tolerance:g} % is not met: {why}")
