@@ -31,7 +31,7 @@ def runs_at(root, label, state, uniform, winds):
     path = root / f"{label}-{count}.npz"
     if not path.is_file():
         values = SITE.sample(uniform, winds) | random_part(SEED, label, count)
-        values["run_in"] = np.full(count, simulator_of(STRUCTURE)[1][state])
+        values["run_in"] = simulator_of(STRUCTURE)[1].seconds(state, values["wind_speed"])
         names = [f"{label}-{number}" for number in range(count)]
         cases = CaseSet(label, names, np.full(count, state), values, np.ones(count))
         np.savez(path, **simulated(STRUCTURE, [cases]))

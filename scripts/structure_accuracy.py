@@ -1,11 +1,10 @@
 """Measure the lifetime estimate on three foundations and dampings, with the built-in simulator.
 
-    python scripts/structure_accuracy.py DIR [--designs N] [--edgewise N] [--cores N]
+    python scripts/structure_accuracy.py DIR [--designs N] [--cores N]
 
 It takes about 15 CPU minutes, keeps its results in DIR and goes on where it stopped. A changed
 estimator needs no new run: delete DIR/estimates. A design's reference is the weighted average of
-all other designs' runs, which needs no model. --edgewise measures the idling MxRoot alone, in
-designs of N idling runs; give it a DIR of its own.
+all other designs' runs, which needs no model.
 """
 
 import argparse
@@ -20,7 +19,7 @@ from windlife.assessment.models import LOG_INPUTS, PERIODS
 from windlife.config import Config
 from windlife.design.case import STATES, WINDOW
 from windlife.design.sets import Designer
-from windlife.design.settings import Design
+from windlife.design.settings import Design, RunIn
 from windlife.fatigue import damage_equivalent_load
 from windlife.kriging.surrogate import Surrogate
 from windlife.lifetime.corrected import integrate
@@ -42,7 +41,7 @@ WIND_RANGE = (3.0, 25.0)
 POINTS = site_points(SITE, *WIND_RANGE, 16_384)
 AVAILABILITIES = (0.9, 0.0)
 FIRST_SEEDS = {"clamped": 101, "springs": 121, "soft": 141}
-DESIGN = {"operating": 150, "idling": 175, "edge_share": 0.3}
+COUNTS, EDGE_SHARE = {"operating": 150, "idling": 175}, 0.3
 HALF_AS_STIFF = {"lateral": 1.29e9, "rotational": 1.32e11, "coupling": -1.13e10}
 STRUCTURES = {
     "clamped": {"foundation": "clamped"},
@@ -55,7 +54,11 @@ STRUCTURES = {
 def simulator_of(structure):
     turbine = Turbine(setup=2, **STRUCTURES[structure])
     simulator = Builtin(turbine, STANDARD_LOADS.values(), BuiltinSettings(), None)
-    return simulator, dict.fromkeys(STATES, default_run_in(load_deck(turbine)))
+    return simulator, RunIn(**dict.fromkeys(STATES, default_run_in(load_deck(turbine))))
+
+
+def period_of(structure):
+    return first_period(load_deck(Turbine(setup=2, **STRUCTURES[structure])))
 
 
 def dels_of(simulator, case):
@@ -79,13 +82,12 @@ def simulated(structure, sets):
     }
 
 
-def simulate(root, job, edgewise=0):
+def simulate(root, job, counts):
     structure, seed = job
     path = root / "runs" / f"{structure}-{seed}.npz"
     if not path.is_file():
-        counts = DESIGN | ({"operating": 8, "idling": edgewise} if edgewise else {})
-        period = first_period(load_deck(Turbine(setup=2, **STRUCTURES[structure])))
-        design = Design(**counts, run_in=simulator_of(structure)[1], resonance_period=period)
+        run_in, period = simulator_of(structure)[1], period_of(structure)
+        design = Design(**counts, edge_share=EDGE_SHARE, run_in=run_in, resonance_period=period)
         runs = simulated(structure, Designer(SITE, design, seed, WIND_RANGE).sets())
         path.parent.mkdir(parents=True, exist_ok=True)
         np.savez(path, **runs)
@@ -95,11 +97,6 @@ def read_runs(root, structure, seeds):
     designs = [dict(np.load(root / "runs" / f"{structure}-{seed}.npz")) for seed in seeds]
     runs = {name: np.concatenate([design[name] for design in designs]) for name in designs[0]}
     return {s: {name: c[runs["state"] == s] for name, c in runs.items()} for s in STATES}
-
-
-def measured(edgewise):
-    """The loads and the availabilities."""
-    return (["MxRoot"], [0.0]) if edgewise else (STANDARD_LOADS, AVAILABILITIES)
 
 
 def life_of(runs, load):
@@ -113,17 +110,16 @@ def life_of(runs, load):
     return TurbineLife(states)
 
 
-def estimate(root, job, edgewise=0):
+def estimate(root, job, counts=COUNTS, loads=STANDARD_LOADS):
     """By load and availability: the DEL, its interval, and whether its runs disputed it."""
     structure, seed = job
     path = root / "estimates" / f"{structure}-{seed}.json"
     if not path.is_file():
-        simulate(root, job, edgewise)
+        simulate(root, job, counts)
         runs, found = read_runs(root, structure, [seed]), {}
-        loads, availabilities = measured(edgewise)
         with threadpool_limits(1):
             for load in loads:
-                totals = map(life_of(runs, load).at, availabilities)
+                totals = map(life_of(runs, load).at, AVAILABILITIES)
                 found[load] = [[e.value, *e.interval, len(e.findings)] for e in totals]
         path.parent.mkdir(exist_ok=True)
         path.write_text(json.dumps(found))
@@ -142,27 +138,33 @@ def average(runs, load, availability):
     return combine(parts)
 
 
-def table(root, structure, seeds, designs, edgewise):
-    loads, availabilities = measured(edgewise)
+def scores(found, truth):
+    """``found`` has a row for each design, as ``estimate`` gives it."""
+    value, low, high = 100 * (found[:, :3].T / truth - 1)
+    return {
+        "mean / RMS error": f"{value.mean():+.1f} / {np.sqrt(np.mean(value**2)):.1f}",
+        "worst error": f"{value[np.abs(value).argmax()]:+.1f}",
+        "covered": str(np.sum((low <= 0) & (high >= 0))),
+        "half width, mean and largest": (
+            f"{np.mean(high - low) / 2:.1f}, {np.max(high - low) / 2:.1f}"
+        ),
+        "far from their runs": str(np.count_nonzero(found[:, 3])),
+    }
+
+
+def table(root, structure, seeds, designs):
     whole = read_runs(root, structure, seeds)
     others = [read_runs(root, structure, set(seeds) - {seed}) for seed in seeds]
-    for index, availability in enumerate(availabilities):
+    for index, availability in enumerate(AVAILABILITIES):
         columns = {}
-        for load in loads:
+        for load in STANDARD_LOADS:
             reference = average(whole, load, availability)
             error = np.sqrt(reference.variance()) / reference.m
             found = np.array([design[load][index] for design in designs])
             truth = np.array([average(runs, load, availability).value for runs in others])
-            value, low, high = 100 * (found[:, :3].T / truth - 1)
             columns[load] = {
                 "reference": f"{reference.value:,.0f} ± {100 * error:.1f} %",
-                "mean / RMS error": f"{value.mean():+.1f} / {np.sqrt(np.mean(value**2)):.1f}",
-                "worst error": f"{value[np.abs(value).argmax()]:+.1f}",
-                "covered": str(np.sum((low <= 0) & (high >= 0))),
-                "half width, mean and largest": (
-                    f"{np.mean(high - low) / 2:.1f}, {np.max(high - low) / 2:.1f}"
-                ),
-                "far from their runs": str(np.count_nonzero(found[:, 3])),
+                **scores(found, truth),
             }
         print_table(f"{structure}, {len(seeds)} designs, availability {availability:g}", columns)
 
@@ -178,12 +180,11 @@ if __name__ == "__main__":
     parser.add_argument("root", type=Path)
     parser.add_argument("--structures", nargs="+", choices=STRUCTURES, default=STRUCTURES)
     parser.add_argument("--designs", type=int, default=20)
-    parser.add_argument("--edgewise", type=int, default=0)
     parser.add_argument("--cores", type=int, default=1)
     arguments = parser.parse_args()
     for structure in arguments.structures:
         seeds = range(FIRST_SEEDS[structure], FIRST_SEEDS[structure] + arguments.designs)
         jobs = [(structure, seed) for seed in seeds]
-        task = partial(estimate, arguments.root, edgewise=arguments.edgewise)
+        task = partial(estimate, arguments.root)
         list(map_on_cores(task, jobs, arguments.cores))
-        table(arguments.root, structure, seeds, [task(job) for job in jobs], arguments.edgewise)
+        table(arguments.root, structure, seeds, [task(job) for job in jobs])

@@ -50,13 +50,7 @@ def ln_ratios(inventory):
     return dict(zip(loads, np.log(ratios).T, strict=True))
 
 
-MISSED = pytest.mark.xfail(reason="one gusty run near rated wind; see docs/validation.md")
-
-
-@pytest.mark.parametrize(
-    "load",
-    ["Fx", "My", "MxRoot", "MyRoot", *(pytest.param(n, marks=MISSED) for n in ("Fy", "Mx"))],
-)
+@pytest.mark.parametrize("load", ["Fx", "My", "Fy", "Mx", "MxRoot", "MyRoot"])
 def test_the_twins_of_its_operating_runs_scatter_by_4_percent_at_most(ln_ratios, load):
     assert ln_ratios[load].std(ddof=1) <= 0.04
     assert abs(ln_ratios[load].mean()) <= 0.02

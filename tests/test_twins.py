@@ -29,6 +29,9 @@ GUSTY = Case(
 NEAR_RATED = Case(
     "near-rated", "operating", 12.72, 0.10649, 0.729, 4.662, -3.3, 76.7, 594692285, 1206420385, 500
 )
+LULL = Case(
+    "lull", "operating", 12.477, 0.1751, 1.277, 6.387, 0.89, 307.6, 743739438, 1038614911, 500
+)
 GOLDEN = [
     [531.88, 15436.0, 262.07, 16659.0, 6215.4, 3914.5],
     [558.07, 24749.0, 209.51, 7486.7, 558.97, 3124.5],
@@ -82,9 +85,15 @@ def test_a_twins_pitch_loop_swings_as_openfasts_near_rated_wind():
     assert np.std(ours - theirs) < 0.03 * theirs.std()
 
 
+def test_a_twins_controller_starts_as_roscos_in_a_lull():
+    """The rotors part in the first ten seconds if it does not, and then meet other gusts."""
+    ours, theirs = (np.unwrap(a, period=360) for a in beside_openfast(LULL, "Azimuth"))
+    assert np.abs(ours - theirs).max() < 5
+
+
 def test_a_twins_results_change_only_with_its_version():
     """Stored screenings are reused while the version holds. If this fails, raise TWIN_VERSION."""
-    assert TWIN_VERSION == "3"
+    assert TWIN_VERSION == "4"
     # Not operating at 20 m/s, where a processor's rounding moves MyRoot by up to 0.7 %.
     cases = replace(OPERATING, wind_speed=16.0), replace(IDLING, wind_speed=20.0)
     np.testing.assert_allclose([dels(on_springs(), case) for case in cases], GOLDEN, rtol=2e-3)

@@ -65,6 +65,12 @@ def initial_state(c: Controller, wind: float, pitch: float, rotor_speed: float) 
     return state
 
 
+def start_smoother(c: Controller, state: Any) -> None:
+    """ROSCO's first call finds neither power nor a lowest pitch, and its filter starts there."""
+    shift = state["pitch"][0] / math.radians(30) * c.smoother[1] - c.smoother[2]
+    state["shift"] = shift * c.pitch_speed * np.array([1.0, 0.0, 1.0])
+
+
 @inlined
 def low_pass(f: Floats, value: float, corner: float, damping: float, dt: float) -> float:
     """By the trapezoidal rule; of first order if ``damping`` is 0."""

@@ -6,7 +6,7 @@ from windlife.design.case import Case
 from windlife.series import TimeSeries
 from windlife.simulators.builtin import faults
 from windlife.simulators.builtin.compiled import Record
-from windlife.simulators.builtin.control import initial_state
+from windlife.simulators.builtin.control import initial_state, start_smoother
 from windlife.simulators.builtin.controller import Controller, idle_controller
 from windlife.simulators.builtin.field import Field
 from windlife.simulators.builtin.fine_rotor import FineRotor
@@ -125,6 +125,8 @@ class Plant:
             )
         believed, fine = self._start(case, job, field, state)
         demands = initial_state(controller, believed, np.radians(pitch), rotor_speed * RPM)
+        if fine is not None:
+            start_smoother(controller, demands)
         data = np.empty((len(CHANNELS), times.size))
         recorded = np.empty((times.size if self.sections else 0, RECORDED), np.float32)
         packed = faults.with_generator_held(self._packed) if case.load_case.locked else self._packed

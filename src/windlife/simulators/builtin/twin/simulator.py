@@ -41,7 +41,7 @@ from windlife.turbine.structure.limits import CannotModel
 from windlife.turbine.structure.support import read_support
 
 # Raise it with any change to a twin's results. That repeats the screening, but no OpenFAST run.
-TWIN_VERSION = "3"
+TWIN_VERSION = "4"
 
 
 class Twin(Builtin):
