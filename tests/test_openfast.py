@@ -168,6 +168,7 @@ def test_idling_runs_get_numerical_damping_or_else_a_warning(fake, case, setup, 
     made = simulator(fake[0], Turbine(setup=setup))
     assert made._edit(made.deck, case, case.end).main.number("RhoInf") == expected
     assert any("RhoInf" in text for text in made.warnings({"idling": 800}, ())) == (setup == 1)
+    assert any("RhoInf 0.8" in text for text in made.notes) == (setup == 2)
 
 
 def test_only_an_oscillation_that_grows_is_flagged():

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice
 
 from windlife.campaign.builds import earlier_builds, has_runs, last_build
@@ -24,16 +25,17 @@ def settled(campaign: Campaign) -> Campaign:
         return campaign
     if config.turbine.setup is None:
         config = with_setup(config, 1 if _has_first_runs(campaign) else 2)
+    deck = cache(partial(load_deck, config.turbine))
     given = config.design.run_in.model_dump(exclude_none=True)
     if len(given) < len(PAPERS_RUN_IN):
         defaults: dict[str, object] = dict(PAPERS_RUN_IN)
         if config.turbine.setup != 1:
-            defaults = dict.fromkeys(defaults, default_run_in(load_deck(config.turbine)))
+            defaults = dict.fromkeys(defaults, default_run_in(deck()))
         run_in = config.design.run_in.model_copy(update=defaults | given)
         design = config.design.model_copy(update={"run_in": run_in})
         config = config.model_copy(update={"design": design})
     if config.design.edge_share and config.design.resonance_period is None:
-        period = first_period(load_deck(config.turbine))
+        period = first_period(deck())
         design = config.design.model_copy(update={"resonance_period": period})
         config = config.model_copy(update={"design": design})
     return replace(campaign, config=config)

@@ -111,6 +111,11 @@ class OpenFAST(Simulator):
                 "in openfast.openfast, or convert the deck."
             )
         self.notes = [*self.deck.notes, *self.deck.mends, *describe_modes(self.deck)]
+        if turbine.setup != 1 and can_ring(self.deck):
+            self.notes.append(
+                f"Idling and parked runs use RhoInf {MOST_RHO_INF:g}, since with the deck's "
+                f"{self.deck.main.word('RhoInf')} they can ring at a high frequency."
+            )
         own = default_channels(self.deck)
         if own.get("My") in {load.channel for load in self._loads}:
             self.notes.append("Without a fixed SubDyn, Fx, My, Fy and Mx are at the tower's base.")
