@@ -83,7 +83,7 @@ def test_edge_cases_stay_as_they_were_stored():
     assert runs["wind_speed"].tolist() == [21.511, 29.867, 14.202, 7.142, 35.426]
     assert runs["tp"].tolist() == [9.681, 10.538, 4.607, 3.124, 12.768]
     resonant = drawn(("edge",), idling=17, edge_share=0.3, resonance_period=4.2)
-    assert resonant["tp"].tolist() == [9.681, 10.538, 4.82, 3.998, 12.768]
+    assert resonant["tp"].tolist() == [9.681, 10.538, 4.86, 4.061, 12.768]
 
 
 def resonance(runs):

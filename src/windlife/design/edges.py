@@ -26,7 +26,7 @@ _LAWS: dict[str, Mapping[str, float]] = {
 }
 _RESONANT = "resonant-seas"  # steep seas stand in where the tower's period is unknown
 _PEAK_WIDTH = 0.05  # of ln Tp: between the width of JONSWAP's peak and that of its fifth power
-_ALONG_THE_WIND = 40.0  # deg; a feathered blade's edge feels the fore-aft sway
+_ALONG_THE_WIND = 25.0  # deg; a feathered blade's edge feels the fore-aft sway
 # Cases go to these in turn, so that more cases keep the first.
 _TURNS = {
     "operating": ("gusts", "steep-seas"),
@@ -75,7 +75,7 @@ def _resonant(
     scores[:, columns] = 2 * ndtri(qmc.Sobol(len(columns), scramble=False).random(8192)[1:])
     values = site.sample(ndtr(scores), wind_range)
     off = np.log(values["tp"] / period) / _PEAK_WIDTH
-    ln_weight = 6 * np.log(np.maximum(values["hs"], 1e-9)) - 3 / 8 * np.square(scores).sum(axis=1)
+    ln_weight = 9 * np.log(np.maximum(values["hs"], 1e-9)) - 3 / 8 * np.square(scores).sum(axis=1)
     ln_weight -= (off**2 + (values["misalignment"] / _ALONG_THE_WIND) ** 2) / 2
     weights = np.exp(ln_weight - ln_weight.max())
     centre = weights @ scores / weights.sum()
