@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import DATA, read_rows, windlife
 
+from windlife.assessment.models import LOG_INPUTS, PERIODS
 from windlife.kriging.storage import load_model, save_model
 from windlife.kriging.surrogate import Surrogate
 from windlife.lifetime.corrected import integrate
@@ -134,3 +135,18 @@ def test_runs_that_only_resemble_the_conditions_warn_and_replace_nothing():
     assert "50% above its runs' own average" in found.warnings[0]
     assert integrate(misled(1)[0], over("x", GRID)).total.warnings == []
     assert integrate(misled(1)[0], over("x", GRID / 1000)).total.warnings == []
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_search_that_finds_only_noise_does_not_overflow():
+    runs = {
+        "wind_speed": [6.639, 12.413, 9.363, 20.53, 5.059, 15.743, 20.783, 15.555],
+        "turbulence_intensity": np.array([13569, 6848, 5502, 7923, 8056, 5797, 18049, 10212]) / 1e5,
+        "hs": [1.629, 1.842, 1.611, 3.457, 0.332, 1.401, 5.247, 3.258],
+        "tp": [8.18, 6.576, 5.263, 9.183, 4.499, 9.042, 11.296, 5.665],
+        "misalignment": [30.83, 11.75, 36.58, 64.51, -52.72, 29.47, 19.56, -21.12],
+        "MxRoot": [6023.718, 6284.381, 6130.219, 6194.294, 5656.789, 6163.85, 6877.71, 6365.189],
+    }
+    runs = {name: np.array(values) for name, values in runs.items()}
+    model = Surrogate.fit(runs, list(runs)[:-1], "MxRoot", PERIODS, True, LOG_INPUTS)
+    np.testing.assert_allclose(np.exp(model.mean(runs)), runs["MxRoot"], rtol=0.02)

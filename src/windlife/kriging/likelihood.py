@@ -20,6 +20,7 @@ from windlife.kriging.warping import Warping
 Rows = NDArray[np.intp]
 
 LOWEST_RATIO = 1e-9  # of noise to signal; keeps R + g D positive definite in double precision
+_WILDEST = 500.0  # ln g; a search on mere noise can step so far that g overflows
 _BLOCK = 750
 # A weak prior on ln l, in standard deviations of the input. It stops the search where an input
 # does not matter, and steadies it where rows are few.
@@ -139,6 +140,8 @@ class Likelihood:
 
         def objective(theta: Floats) -> tuple[float, Floats]:
             nonlocal offset
+            if theta[-1] > _WILDEST:
+                return 2 * size, np.zeros_like(theta)
             try:
                 result = self.evaluate(theta)
             except LinAlgError:
