@@ -2,7 +2,7 @@
 
     python scripts/edgewise_accuracy.py DIR [--runs N] [--designs N] [--cores N]
 
-It takes about one CPU hour, keeps its results in DIR and goes on where it stopped. The reference
+It takes about 45 CPU minutes, keeps its results in DIR and goes on where it stopped. The reference
 needs no model, and shares no run with the designs. Pilot runs find where the damage lies, and fresh
 random cases are then drawn there, with weights.
 """
