@@ -34,6 +34,14 @@ def test_every_run_of_its_table_still_counts(inventory):
     assert {int(row["runs"]) for row in read_rows(KEPT / "lifetime.csv")} == {len(inventory.keys)}
 
 
+def test_its_table_meets_its_tolerance_within_its_budget(inventory):
+    lifetime = inventory.campaign.config.lifetime
+    assert len(inventory.keys) < lifetime.budget
+    for row in read_rows(KEPT / "lifetime.csv"):
+        ends = np.array([float(row["low"]), float(row["high"])]) / float(row["del"])
+        assert np.abs(ends - 1).max() <= lifetime.tolerance, row["load"]
+
+
 @pytest.fixture(scope="module")
 def ln_ratios(inventory):
     """By load, of each operating run's twin over OpenFAST."""

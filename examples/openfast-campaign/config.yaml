@@ -11,4 +11,4 @@ lifetime:
   availability: 0.9
   screening: 8000
   tolerance: 0.01
-  budget: 34
+  budget: 150
